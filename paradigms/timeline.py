@@ -1,0 +1,125 @@
+"""The timeline: one session with every random choice made, as plain data.
+
+The engine and the presenter see nothing else of a paradigm. A timeline is stored in the session's journal as JSON, so
+a field added here needs a default. Durations are in seconds.
+"""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+TASK_PHASE = "task"
+"""The name of the phase that is decoded. A trial has at most one."""
+
+BASELINE_PHASE = "baseline"
+
+NON_TASK_PREFIX = "phase_"
+"""Starts the event type of every other phase. No condition may start with it, so the two never collide."""
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Text(Frozen):
+    kind: Literal["text"] = "text"
+    text: str
+    place: Literal["centre", "top", "top-right", "bottom"] = "centre"
+    size: float = 1.0
+    """Relative to the display's text size."""
+    colour: str | None = None
+
+
+class Fixation(Frozen):
+    kind: Literal["fixation"] = "fixation"
+    colour: str | None = None
+
+
+Element = Annotated[Text | Fixation, Field(discriminator="kind")]
+
+
+class Option(Frozen):
+    value: str
+    """What the events table records."""
+    label: str
+    """What the participant reads."""
+
+
+class Ask(Frozen):
+    """A response that a phase waits for."""
+
+    kind: Literal["continue", "choice", "rating"]
+    options: tuple[Option, ...]
+    labels_trial: bool = False
+    """The chosen value is the trial's class."""
+
+
+class Phase(Frozen):
+    """One stretch of a session.
+
+    With a `duration` it lasts that long, answered or not. Without one it is self-paced and ends with the response. With
+    neither `duration` nor `ask` it is held until the next phase is cued, as a pause is.
+    """
+
+    name: str
+    duration: float | None = None
+    screen: tuple[Element, ...] = ()
+    ask: Ask | None = None
+    prompt: str | None = None
+    """What was shown or said, in words, for the events table."""
+
+
+class Trial(Frozen):
+    number: int
+    """Counts from 1 through the session. Practice trials are counted apart."""
+    condition: str | None
+    """The class, or None where the participant's response decides it."""
+    phases: tuple[Phase, ...]
+
+
+class Block(Frozen):
+    name: str
+    practice: bool = False
+    opening: tuple[Phase, ...] = ()
+    """Whatever precedes the baseline: the session's welcome or the break, then the block's instructions."""
+    baseline: Phase | None = None
+    trials: tuple[Trial, ...]
+    closing: tuple[Phase, ...] = ()
+
+    def phases(self) -> Iterator[Phase]:
+        yield from self.opening
+        if self.baseline:
+            yield self.baseline
+        for trial in self.trials:
+            yield from trial.phases
+        yield from self.closing
+
+
+class Settings(Frozen):
+    """What the presenter needs for the whole session."""
+
+    background: str = "#1b1e24"
+    foreground: str = "#f2f2f2"
+    text_size: float = 0.05
+    """As a fraction of the screen's height."""
+
+
+class Timeline(Frozen):
+    paradigm: str
+    title: str
+    session: int
+    sessions: int
+    """How many sessions the paradigm has."""
+    seed: int
+    montage: str | None = None
+    """A bundled name or an absolute path."""
+    recipe: str | None = None
+    """A bundled name or an absolute path."""
+    settings: Settings = Settings()
+    blocks: tuple[Block, ...]
+
+    @property
+    def duration(self) -> float:
+        """The length of all timed phases."""
+        return sum(phase.duration or 0.0 for block in self.blocks for phase in block.phases())

@@ -1,0 +1,100 @@
+"""What the engine and the presenter say to each other, as JSON. Times are seconds on the presenter's clock.
+
+The engine cues phases ahead of time and the presenter plays them in order. For each cue the presenter reports one
+`Onset`, at most one `Response`, then one `Offset`. This module loads without a display.
+"""
+
+from functools import cache
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter
+
+from paradigms.timeline import Frozen, Phase, Settings
+
+
+class Open(Frozen):
+    """The first command: open the window."""
+
+    kind: Literal["open"] = "open"
+    settings: Settings
+    windowed: bool = False
+    screen: int = 0
+    speed: float = 1.0
+    """Every duration is divided by this."""
+
+
+class Cue(Frozen):
+    kind: Literal["cue"] = "cue"
+    id: int
+    phase: Phase
+    auto_response: str | None = None
+    """An option's value for the presenter to choose by itself, a second (divided by the speed) after the onset."""
+
+
+class Close(Frozen):
+    """Close the window now."""
+
+    kind: Literal["close"] = "close"
+
+
+class Ready(Frozen):
+    kind: Literal["ready"] = "ready"
+    size: tuple[int, int]
+    refresh_rate: float | None
+    """Hz; None where flips do not wait for the display."""
+
+
+class Onset(Frozen):
+    kind: Literal["onset"] = "onset"
+    id: int
+    time: float
+    """Read straight after the flip that first showed the phase."""
+    planned: float
+    """The absolute deadline. It is re-anchored to `time` only after a self-paced or held phase."""
+
+
+class Response(Frozen):
+    kind: Literal["response"] = "response"
+    id: int
+    time: float
+    value: str
+
+
+class Offset(Frozen):
+    """A phase is over: at the next phase's flip or, with no cue waiting, at its deadline or response."""
+
+    kind: Literal["offset"] = "offset"
+    id: int
+    time: float
+    dropped_frames: int = 0
+
+
+class Escape(Frozen):
+    """Someone pressed Esc in the window. The engine decides what follows."""
+
+    kind: Literal["escape"] = "escape"
+
+
+class Notice(Frozen):
+    """Something for the experimenter to know. After a fatal one the presenter exits."""
+
+    kind: Literal["notice"] = "notice"
+    text: str
+    fatal: bool = False
+
+
+Command = Open | Cue | Close
+Report = Ready | Onset | Response | Offset | Escape | Notice
+
+
+@cache
+def _adapter() -> TypeAdapter[Command | Report]:
+    return TypeAdapter(Annotated[Command | Report, Field(discriminator="kind")])
+
+
+def encode(message: Command | Report) -> bytes:
+    return message.model_dump_json().encode()
+
+
+def decode(payload: bytes) -> Command | Report:
+    return _adapter().validate_json(payload)

@@ -1,0 +1,48 @@
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from runner.lsl import scope
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """Keep LSL on loopback and user folders out of reach, here and in every process that a test starts."""
+    folder = Path(tempfile.mkdtemp(prefix="nirscue-tests-"))
+    config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+    (folder / "lsl.cfg").write_text(scope.settings(network=False))
+    os.environ["LSLAPICFG"] = str(folder / "lsl.cfg")
+    for name in ("XDG_STATE_HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"):
+        os.environ[name] = str(folder / name.lower())
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("recordings") and not (SHARED / "recordings").is_dir():
+        pytest.skip("the public recordings are not at ../shared/recordings")
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    return SHARED / "recordings"
+
+
+@pytest.fixture
+def display(monkeypatch):
+    """A virtual screen of this test's own, named by DISPLAY."""
+    if not shutil.which("Xvfb"):
+        pytest.skip("Xvfb is not installed")
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        name = f":{server.stdout.readline().strip()}"
+        monkeypatch.setenv("DISPLAY", name)
+        yield name
+        server.terminate()
