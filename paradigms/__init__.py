@@ -1,0 +1,8 @@
+"""Paradigms: TOML files that describe a study, checked and compiled with a seed to a timeline."""
+
+from paradigms.compiler import compile_session
+from paradigms.loading import Paradigm, bundled, load
+from paradigms.problems import ParadigmError, Problem
+from paradigms.timeline import Timeline
+
+__all__ = ["Paradigm", "ParadigmError", "Problem", "Timeline", "bundled", "compile_session", "load"]

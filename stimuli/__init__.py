@@ -1,0 +1,1 @@
+"""Show a timeline's phases and read responses. Only `stimuli.window` imports PsychoPy."""

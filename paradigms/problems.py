@@ -1,0 +1,38 @@
+"""What is wrong with a file, said so that its author can mend it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    line: int | None
+    """Counts from 1; None where the problem concerns the whole file."""
+    key: str | None
+    """Such as `trial.main.phase[2].duration`. Positions count from 1."""
+    message: str
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        return ": ".join(part for part in (place, self.key, self.message) if part)
+
+
+class ParadigmError(Exception):
+    """A paradigm cannot be used. `problems` holds every reason that was found."""
+
+    def __init__(self, problems: list[Problem]) -> None:
+        super().__init__(problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    spellings = {name.casefold(): name for name in known}
+    if close := get_close_matches(word.casefold(), spellings, n=1):
+        return f'Did you mean "{spellings[close[0]]}"?'
+    return f"Choose from: {', '.join(spellings.values())}." if spellings else ""

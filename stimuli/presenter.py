@@ -1,0 +1,133 @@
+"""The presenter process: open the window, then play what the engine cues."""
+
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from stimuli.messages import Close, Cue, Notice, Open, Ready, Report, decode, encode
+from stimuli.player import Player
+
+if TYPE_CHECKING:
+    from stimuli.window import Window
+
+
+class Connection(Protocol):
+    """One end of a `multiprocessing` pipe, whose class differs between platforms."""
+
+    def send_bytes(self, buf: bytes, /) -> None: ...
+
+    def recv_bytes(self) -> bytes: ...
+
+    def poll(self) -> bool: ...
+
+
+class _Finished(Exception):
+    """The engine said to close, or is gone."""
+
+
+class _Engine:
+    """Keeps a dropped connection apart from the OS errors that a window can raise."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def send(self, report: Report) -> None:
+        try:
+            self._connection.send_bytes(encode(report))
+        except OSError as error:
+            raise _Finished from error
+
+    def receive(self, *, wait: bool) -> object:
+        try:
+            message = decode(self._connection.recv_bytes()) if wait or self._connection.poll() else None
+        except (EOFError, OSError) as error:
+            raise _Finished from error
+        if isinstance(message, Close):
+            raise _Finished
+        return message
+
+
+def present(connection: Connection, clock: Callable[[], float]) -> None:
+    """Serve one session. Call it on the main thread of a process of its own.
+
+    Returns on `Close`, when the connection drops, or after a fatal `Notice`. A phase that is cut short gets no `Offset`.
+    """
+    engine = _Engine(connection)
+    with suppress(_Finished), _silence():
+        request = engine.receive(wait=True)
+        if not isinstance(request, Open):
+            engine.send(Notice(text="The presenter's first command must be Open.", fatal=True))
+            return
+        try:
+            window = _open(request, engine, clock)
+        except _Finished:
+            raise
+        except (Exception, SystemExit) as error:  # PsychoPy exits on some faults.
+            engine.send(Notice(text=f"The window could not open ({_cause(error)}). {_remedy(error)}", fatal=True))
+            return
+        try:
+            with closing(window):
+                engine.send(Ready(size=window.size, refresh_rate=window.refresh_rate))
+                _play(Player(window, engine.send, clock=clock, sleep=time.sleep, speed=request.speed), engine)
+        except _Finished:
+            raise
+        except (Exception, SystemExit) as error:
+            text = f"The window failed ({_cause(error)}). Check the display and its driver, then start again."
+            engine.send(Notice(text=text, fatal=True))
+
+
+def _open(request: Open, engine: _Engine, clock: Callable[[], float]) -> "Window":
+    from stimuli.window import Window, count_screens
+
+    screen, screens = request.screen, count_screens()
+    if not 0 <= screen < screens:
+        text = (
+            f"Screen {screen} is missing (found {screens}, counted from 0), so the window is on screen 0. "
+            "Check the monitor's cable, and that the desktop is extended rather than mirrored."
+        )
+        engine.send(Notice(text=text))
+        screen = 0
+    return Window(request.settings, windowed=request.windowed, screen=screen, clock=clock)
+
+
+def _play(player: Player, engine: _Engine) -> None:
+    while True:
+        while isinstance(command := engine.receive(wait=False), Cue):
+            player.add(command)
+        player.step()
+
+
+def _cause(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _remedy(error: BaseException) -> str:
+    if "NoSuchDisplay" in type(error).__name__:
+        return "No display answers. Run from a desktop, or point DISPLAY at a running X server such as Xvfb."
+    if isinstance(error, ModuleNotFoundError):
+        return "A Python package is missing. Install nirscue again."
+    if sys.platform == "linux":
+        return "It needs a display with OpenGL. On Debian or Ubuntu, install libgl1, libgl1-mesa-dri and libglu1-mesa."
+    return "It needs a display with OpenGL. Update the graphics driver, and do not run over a remote desktop."
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """PsychoPy and graphics drivers write to the terminal, which belongs to the dashboard."""
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings(action="ignore"))
+        nowhere = stack.enter_context(Path(os.devnull).open("wb"))
+        for descriptor, stream in ((1, sys.stdout), (2, sys.stderr)):
+            if stream is not None:  # A process without a console has none.
+                stream.flush()
+                saved = os.dup(descriptor)
+                stack.callback(os.close, saved)
+                stack.callback(os.dup2, saved, descriptor)
+                stack.callback(stream.flush)
+                os.dup2(nowhere.fileno(), descriptor)
+        yield

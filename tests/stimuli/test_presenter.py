@@ -1,0 +1,123 @@
+"""The presenter in a process of its own, with a real PsychoPy window."""
+
+import multiprocessing
+import os
+import shutil
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from PIL import ImageGrab
+
+from paradigms.timeline import Ask, Fixation, Option, Phase, Settings, Text
+from stimuli.messages import Close, Cue, Escape, Notice, Offset, Onset, Open, Ready, Response, decode, encode
+from stimuli.presenter import present
+from stimuli.scene import picture
+
+CONTINUE = Ask(kind="continue", options=(Option(value="continue", label="Continue"),))
+SCALE = Ask(kind="rating", options=tuple(Option(value=str(n), label=f"Point {n}") for n in range(1, 6)))
+
+
+class Presenter:
+    def __init__(self):
+        context = multiprocessing.get_context("spawn")
+        self.connection, far_end = context.Pipe()
+        self.process = context.Process(target=present, args=(far_end, time.monotonic))
+        self.process.start()
+        far_end.close()
+
+    def send(self, *commands):
+        for command in commands:
+            self.connection.send_bytes(encode(command))
+
+    def expect(self, kind):
+        assert self.connection.poll(120)
+        report = decode(self.connection.recv_bytes())
+        assert isinstance(report, kind), report
+        return report
+
+    def exit_code(self):
+        self.process.join(60)
+        return self.process.exitcode
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    started = []
+
+    def start(request):
+        started.append(Presenter())
+        started[-1].send(request)
+        return started[-1]
+
+    yield start
+    for presenter in started:
+        presenter.process.kill()
+        presenter.process.join()
+        presenter.connection.close()
+
+
+def xdotool(*arguments):
+    subprocess.run(["xdotool", *arguments], check=True)
+
+
+@pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
+def test_a_window_shows_the_scene_takes_keys_and_leaves_no_trace(display, start, tmp_path, capfd):
+    presenter = start(Open(settings=Settings(), screen=3))
+    assert "Screen 3 is missing" in presenter.expect(Notice).text
+    assert presenter.expect(Ready) == Ready(size=(1280, 720), refresh_rate=None)
+
+    question = Phase(name="ease", screen=(Text(text="How easy was that, Zoë?", colour="#ffcc66"),), ask=SCALE)
+    presenter.send(Cue(id=1, phase=question), Cue(id=2, phase=Phase(name="page", ask=CONTINUE)))
+    presenter.expect(Onset)
+    expected = np.asarray(picture(question, Settings(), (1280, 720)), dtype=int)
+    for _ in range(50):
+        difference = np.abs(np.asarray(ImageGrab.grab(xdisplay=display), dtype=int) - expected).max()
+        if difference <= 3:
+            break
+        time.sleep(0.1)
+    assert difference <= 3
+
+    xdotool("key", "space", "9", "4")
+    assert presenter.expect(Response).value == "4"
+    assert presenter.expect(Offset).time == presenter.expect(Onset).time
+
+    presenter.send(Cue(id=3, phase=Phase(name="page", ask=CONTINUE)), Cue(id=4, phase=question))
+    xdotool("keydown", "space")
+    assert [presenter.expect(kind).id for kind in (Response, Offset, Onset)] == [2, 2, 3]
+    time.sleep(1)  # Long enough for the held key to repeat.
+    xdotool("keyup", "space", "key", "Escape")
+    presenter.expect(Escape)
+    xdotool("key", "Return")
+    assert [presenter.expect(kind).id for kind in (Response, Offset, Onset)] == [3, 3, 4]
+    xdotool("key", "KP_2")
+    assert presenter.expect(Response).value == "2"
+
+    presenter.send(Close())
+    assert presenter.exit_code() == 0
+    assert capfd.readouterr() == ("", "")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_windowed_presenter_answers_by_itself_and_ends_when_the_engine_is_gone(display, start):
+    presenter = start(Open(settings=Settings(), windowed=True, speed=10))
+    presenter.send(Cue(id=0, phase=Phase(name="page", ask=CONTINUE), auto_response="continue"))
+    presenter.send(*(Cue(id=n, phase=Phase(name="rest", duration=1, screen=(Fixation(),))) for n in (1, 2, 3)))
+    assert presenter.expect(Ready).size == (1024, 576)
+    reports = [presenter.expect(kind) for kind in (Onset, Response, Offset, *[Onset, Offset] * 3)]
+    assert np.diff([onset.planned for onset in reports[3::2]]) == pytest.approx([0.1, 0.1])
+    presenter.connection.close()
+    assert presenter.exit_code() == 0
+
+
+@pytest.mark.skipif(os.name != "posix" or os.uname().sysname != "Linux", reason="only X11 can lack a display")
+def test_without_a_display_a_fatal_notice_gives_the_remedy(start, monkeypatch, capfd):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    presenter = start(Open(settings=Settings()))
+    notice = presenter.expect(Notice)
+    assert notice.fatal
+    assert "point DISPLAY at" in notice.text
+    assert presenter.exit_code() == 0
+    assert capfd.readouterr() == ("", "")
