@@ -1,0 +1,172 @@
+"""A study: a folder that is a valid BIDS dataset after every write."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from filelock import FileLock
+
+from analysis.errors import InputError
+from analysis.io.atomic import write_json, write_text
+from analysis.io.bids_run import RunFile, read_json, write_run_files
+from analysis.io.tsv import format_table, read_header, read_table
+from analysis.recording import Origin, Recording
+
+__all__ = ["RunFile", "Study", "label"]
+
+_RUN_NAME = re.compile(r"sub-([^_]+)(?:_ses-(\d+))?_task-([^_]+)(?:_acq-[^_]+)?(?:_run-(\d+))?_nirs\.snirf")
+_README = """This is an fNIRS study in BIDS format, written by nirscue.
+
+Each block of a session is a run. Its SNIRF file holds the samples as the device sent them, and its events.tsv has a row
+for each phase. "Origin" in dataset_description.json says whether the data is real, simulated or replayed.
+
+Describe the study here: its aim, its participants, and whom to ask about it.
+"""
+
+
+def label(text: str, what: str) -> str:
+    """`text` as a BIDS label. `what` is "participant" or "task"; a task's name loses its punctuation."""
+    is_task = "task" in what.lower()
+    text = text.strip()
+    cleaned = re.sub(r"[-_ .]", "", text.removeprefix("task-")) if is_task else text.removeprefix("sub-")
+    if not re.fullmatch(r"[A-Za-z0-9]{1,64}", cleaned):
+        raise InputError(
+            f"{what} {text!r}: BIDS allows only the letters A to Z and digits here, up to 64 of them. "
+            f"Use a name like {'tapping' if is_task else '01 or P07'}."
+        )
+    return cleaned
+
+
+class Study:
+    """Making one touches nothing on disk. Several processes may write to the same study."""
+
+    def __init__(self, root: str | os.PathLike[str]) -> None:
+        self.root = Path(root).expanduser()
+        self._description = self.root / "dataset_description.json"
+        self._participants = self.root / "participants.tsv"
+
+    @property
+    def origin(self) -> Origin | None:
+        """None until data is admitted; "simulated" if simulated and replayed data share the study."""
+        return read_json(self._description).get("Origin", "real" if any(self.root.glob("sub-*/**/*.snirf")) else None)
+
+    def admit(self, origin: Origin) -> None:
+        """Create the dataset if need be, and refuse to mix real data with simulated or replayed data."""
+        with self._writing():
+            self._admit(origin)
+
+    def write_run(
+        self, recording: Recording, *, participant: str, session: int, task: str, run: int | None = None
+    ) -> Path:
+        """Add a run, the next free one if `run` is None, and return its SNIRF file. A finished run is never replaced."""
+        participant, task = label(participant, "participant"), label(task, "task")
+        if session < 0 or (run or 0) < 0:
+            raise InputError(f"session {session}, run {run}: neither can be negative. Count them from 1.")
+        with self._writing():
+            self._admit(recording.origin)
+            taken = {r.run: r for r in self.runs(participant) if (r.session, r.task.lower()) == (session, task.lower())}
+            run = max(taken, default=0) + 1 if run is None else run
+            if run in taken:
+                raise InputError(f"{taken[run].path}: this run is already recorded. Use another session or run number.")
+            self._set_participant(participant, {})
+            file = RunFile(participant, session, task, run, self._path(participant, session, task, run))
+            write_run_files(file, recording)
+        return file.path
+
+    def has_run(self, participant: str, session: int, task: str, run: int) -> bool:
+        return self._path(label(participant, "participant"), session, label(task, "task"), run).exists()
+
+    def runs(self, participant: str | None = None) -> list[RunFile]:
+        """The finished runs, by participant, session, task and run."""
+        folder = f"sub-{'*' if participant is None else label(participant, 'participant')}"
+        found = []
+        for path in self.root.glob(f"{folder}/**/nirs/sub-*_nirs.snirf"):
+            if not (match := _RUN_NAME.fullmatch(path.name)):
+                raise InputError(
+                    f"{path}: its name is not understood. Name it like sub-01_ses-1_task-x_run-1_nirs.snirf."
+                )
+            found.append(RunFile(match[1], int(match[2] or 1), match[3], int(match[4] or 1), path))
+        return sorted(found, key=lambda run: (run.participant, run.session, run.task, run.run, run.path))
+
+    def participants(self) -> dict[str, dict[str, str]]:
+        """Each participant's covariates, by id without "sub-"."""
+        found: dict[str, dict[str, str]] = {}
+        for number, row in enumerate(read_table(self._participants) if self._participants.exists() else [], 1):
+            name = row.pop("participant_id", "").strip().removeprefix("sub-")
+            if not name or name in found:
+                raise InputError(
+                    f"{self._participants}, row {number}: participant_id is missing or repeated. "
+                    "Save the table with tabs between cells and one row for each participant."
+                )
+            found[name] = row
+        return found
+
+    def set_participant(self, participant: str, /, **covariates: str | float | None) -> None:
+        """Add the participant if new and set these covariates, keeping all others."""
+        participant = label(participant, "participant")
+        with self._writing():
+            self._create()
+            self._set_participant(participant, covariates)
+
+    def _path(self, participant: str, session: int, task: str, run: int) -> Path:
+        name = f"sub-{participant}_ses-{session}_task-{task}_run-{run}_nirs.snirf"
+        return self.root / f"sub-{participant}" / f"ses-{session}" / "nirs" / name
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            self.root.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.root / ".nirscue.lock"):
+                yield
+        except OSError as error:
+            raise InputError(
+                f"{error.filename or self.root}: cannot be written ({error.strerror or error}). "
+                "The study must be a folder that you may write to, on a disk with room."
+            ) from error
+
+    def _create(self) -> None:
+        if not any(self.root.glob("README*")):
+            write_text(self.root / "README", _README)
+        if not self._description.exists():
+            write_json(
+                self._description,
+                {
+                    "Name": self.root.resolve().name or "study",
+                    "BIDSVersion": "1.10.0",
+                    "DatasetType": "raw",
+                    "GeneratedBy": [{"Name": "nirscue", "Version": version("nirscue")}],
+                },
+            )
+
+    def _admit(self, origin: Origin) -> None:
+        held = self.origin
+        if held is not None and (held == "real") != (origin == "real"):
+            raise InputError(
+                f"{self.root}: this study holds {held} data, and {origin} data may not join it. Use another folder."
+            )
+        self._create()
+        description = read_json(self._description)
+        if description.get("Origin") not in (origin, "simulated"):
+            write_json(self._description, {**description, "Origin": origin})
+
+    def _set_participant(self, participant: str, covariates: dict[str, str | float | None]) -> None:
+        known = self.participants()
+        if twin := next((name for name in known if name != participant and name.lower() == participant.lower()), None):
+            raise InputError(
+                f"participant {participant!r}: the study already has {twin!r}, which is the same folder on Windows and "
+                "macOS. Use that spelling, or another id."
+            )
+        if participant in known and not covariates:
+            return
+        table = {**known, participant: {**known.get(participant, {}), **covariates}}
+        rows = [{**row, "participant_id": f"sub-{name}"} for name, row in sorted(table.items())]
+        kept = read_header(self._participants) if self._participants.exists() else ["group", "age", "sex", "handedness"]
+        header = list(dict.fromkeys(["participant_id", *kept, *(name for row in rows for name in row)]))
+        sidecar = self._participants.with_suffix(".json")
+        standard = ("participant_id", "age", "sex", "handedness")
+        described = {name: {"Description": f"The participant's {name}."} for name in header if name not in standard}
+        write_json(sidecar, {**described, **read_json(sidecar)})
+        write_text(self._participants, format_table(header, rows))

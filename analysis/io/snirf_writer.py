@@ -1,0 +1,70 @@
+"""Write a recording as SNIRF 1.1."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from analysis.recording import Recording
+
+CONTINUOUS_WAVE, PROCESSED = 1, 99999
+OWN_TAG = "Nirscue"  # JSON with what SNIRF has no field for: origin, exact rate, nominal distances
+
+
+def write_snirf(recording: Recording, path: Path, *, participant: str = "unknown") -> None:
+    montage = recording.montage
+    own = {"origin": recording.origin, "rate": recording.rate, "unit": recording.unit, "montage": montage.to_dict()}
+    times = np.arange(len(recording.data)) / recording.rate
+    with h5py.File(path, "w") as file:
+        _fill(file, formatVersion="1.1")
+        nirs = file.create_group("nirs")
+        tags = nirs.create_group("metaDataTags")
+        _fill(tags, SubjectID=participant, MeasurementDate="unknown", MeasurementTime="unknown")
+        _fill(tags, LengthUnit="cm", TimeUnit="s", FrequencyUnit="Hz", **{OWN_TAG: json.dumps(own)})
+        _fill(
+            nirs.create_group("probe"),
+            wavelengths=np.array(montage.wavelengths, dtype=float),
+            sourcePos3D=np.array(list(montage.sources.values()), dtype=float),
+            detectorPos3D=np.array(list(montage.detectors.values()), dtype=float),
+            sourceLabels=list(montage.sources),
+            detectorLabels=list(montage.detectors),
+        )
+        block = nirs.create_group("data1")
+        _fill(block, dataTimeSeries=recording.data, time=times)
+        _describe_columns(block, recording)
+        for number, name in enumerate(dict.fromkeys(event.trial_type for event in recording.events), 1):
+            rows = [(event.onset, event.duration, 1) for event in recording.events if event.trial_type == name]
+            _fill(nirs.create_group(f"stim{number}"), name=name, data=np.array(rows, dtype=float))
+        for number, (name, values) in enumerate(recording.aux.items(), 1):
+            series = np.asarray(values, dtype=float).reshape(len(times), -1)
+            _fill(nirs.create_group(f"aux{number}"), name=name, dataTimeSeries=series, time=times)
+
+
+def _describe_columns(block: h5py.Group, recording: Recording) -> None:
+    montage = recording.montage
+    sources, detectors = list(montage.sources), list(montage.detectors)
+    for number, column in enumerate(recording.columns, 1):
+        entry = block.create_group(f"measurementList{number}")
+        _fill(
+            entry,
+            sourceIndex=np.int32(sources.index(column.source) + 1),
+            detectorIndex=np.int32(detectors.index(column.detector) + 1),
+            wavelengthIndex=np.int32(montage.wavelengths.index(column.wavelength) + 1 if column.wavelength else 1),
+            dataType=np.int32(CONTINUOUS_WAVE if recording.kind == "intensity" else PROCESSED),
+            dataTypeIndex=np.int32(1),
+        )
+        if recording.kind == "haemoglobin":
+            _fill(entry, dataTypeLabel="HbO" if column.chromophore == "hbo" else "HbR", dataUnit="uM")
+        elif recording.kind == "optical_density":
+            _fill(entry, dataTypeLabel="dOD")
+        elif recording.unit:
+            _fill(entry, dataUnit=recording.unit)
+
+
+def _fill(group: h5py.Group, **values: Any) -> None:
+    for name, value in values.items():
+        if isinstance(value, str):
+            value = value.replace("\0", "")  # HDF5 strings end at the first NUL
+        group.create_dataset(name, data=value, dtype=h5py.string_dtype() if isinstance(value, str | list) else None)

@@ -1,0 +1,132 @@
+"""A cap: its optodes, the channels between them, and the order in which a device sends them. Lengths are in cm."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from analysis import layout
+from analysis.errors import InputError, suggestion
+
+Position = tuple[float, float, float]
+Order = Literal["interleaved", "blocks"]
+
+_BUNDLED = Path(__file__).with_name("montages")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One optical column: a channel at a wavelength (nm), or a channel's concentration of a chromophore."""
+
+    source: str
+    detector: str
+    wavelength: float | None = None
+    chromophore: Literal["hbo", "hbr"] | None = None
+
+    @property
+    def channel(self) -> str:
+        return f"{self.source}-{self.detector}"
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A source and a detector, `distance` cm apart."""
+
+    source: str
+    detector: str
+    distance: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.source}-{self.detector}"
+
+
+@dataclass(frozen=True)
+class Montage:
+    """`schematic` says that the positions were drawn from the distances and show nothing of the head."""
+
+    name: str
+    sources: Mapping[str, Position]
+    detectors: Mapping[str, Position]
+    channels: tuple[Channel, ...]
+    wavelengths: tuple[float, ...]
+    rate: float | None = None
+    order: Order = "interleaved"
+    schematic: bool = False
+
+    @classmethod
+    def from_distances(cls, name: str, channels: Sequence[Channel], wavelengths: Sequence[float]) -> Self:
+        """A montage with a schematic layout that honours the channels' distances."""
+        sources = list(dict.fromkeys(channel.source for channel in channels))
+        detectors = list(dict.fromkeys(channel.detector for channel in channels))
+        links = [(sources.index(c.source), len(sources) + detectors.index(c.detector), c.distance) for c in channels]
+        points = [(x, y, z) for x, y, z in layout.schematic(len(sources) + len(detectors), links).tolist()]
+        return cls(
+            name,
+            dict(zip(sources, points[: len(sources)], strict=True)),
+            dict(zip(detectors, points[len(sources) :], strict=True)),
+            tuple(channels),
+            tuple(wavelengths),
+            schematic=True,
+        )
+
+    def columns(self) -> tuple[Column, ...]:
+        """The optical columns in the order of the device's stream."""
+        if self.order == "blocks":
+            return tuple(Column(c.source, c.detector, w) for w in self.wavelengths for c in self.channels)
+        return tuple(Column(c.source, c.detector, w) for c in self.channels for w in self.wavelengths)
+
+    def midpoints(self) -> np.ndarray:
+        """Flat positions of the channels (channels x 2, cm)."""
+        ends = np.array([(self.sources[c.source], self.detectors[c.detector]) for c in self.channels], dtype=float)
+        return layout.flatten(ends.mean(axis=1), ends.reshape(-1, 3))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, from which `from_dict` makes an equal montage."""
+        return {
+            "name": self.name,
+            "sources": {name: list(position) for name, position in self.sources.items()},
+            "detectors": {name: list(position) for name, position in self.detectors.items()},
+            "channels": [{"source": c.source, "detector": c.detector, "distance": c.distance} for c in self.channels],
+            "wavelengths": list(self.wavelengths),
+            "rate": self.rate,
+            "order": self.order,
+            "schematic": self.schematic,
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        return cls(
+            data["name"],
+            {name: (x, y, z) for name, (x, y, z) in data["sources"].items()},
+            {name: (x, y, z) for name, (x, y, z) in data["detectors"].items()},
+            tuple(Channel(c["source"], c["detector"], c["distance"]) for c in data["channels"]),
+            tuple(data["wavelengths"]),
+            data["rate"],
+            data["order"],
+            data["schematic"],
+        )
+
+
+def bundled_montages() -> list[str]:
+    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+
+
+def load_montage(name_or_path: str | os.PathLike[str]) -> Montage:
+    """The montage of that bundled name, in that TOML file, or of any recording made with the cap."""
+    from analysis.montage_file import read_montage
+
+    name = os.fspath(name_or_path)
+    path = _BUNDLED / f"{name}.toml" if name in bundled_montages() else Path(name).expanduser()
+    if not path.exists():
+        raise InputError(
+            f"{name}: there is no such montage file or bundled montage. {suggestion(name, bundled_montages())}"
+        )
+    if ".toml" in path.name.lower() and path.is_file():
+        return read_montage(path)
+    from analysis.io import read_recording
+
+    return read_recording(path).montage
