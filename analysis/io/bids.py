@@ -61,7 +61,7 @@ class Study:
     def write_run(
         self, recording: Recording, *, participant: str, session: int, task: str, run: int | None = None
     ) -> Path:
-        """Add a run, the next free one if `run` is None, and return its SNIRF file. A finished run is never replaced."""
+        """Add a run (the next free one if `run` is None) and return its SNIRF file. No run is ever replaced."""
         participant, task = label(participant, "participant"), label(task, "task")
         if session < 0 or (run or 0) < 0:
             raise InputError(f"session {session}, run {run}: neither can be negative. Count them from 1.")
