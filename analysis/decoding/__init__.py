@@ -1,0 +1,1 @@
+"""From haemoglobin to trials, features, decisions and their accuracy."""
