@@ -129,7 +129,7 @@ class _Trials:
 
 def _screen(phase: schema.Phase, cued: _Cued | None) -> tuple[Element, ...]:
     parts: list[schema.Shown] = [phase, cued.task] if cued else [phase]
-    middle: list[Element] = [Fixation(colour=part.colour) for part in parts if part.fixation][:1]
+    middle = [Fixation(colour=part.colour) for part in parts if part.fixation][:1]
     prompts = []
     if cued and cued.prompt:
         task = cued.task

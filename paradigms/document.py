@@ -1,6 +1,7 @@
 """A parsed TOML file that remembers the line of each key."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -31,7 +32,7 @@ _CAUSES = (
 
 def fold(key: str) -> str:
     """The form in which keys and keywords are compared."""
-    return re.sub(r"[-\s]", "_", key.strip().casefold())
+    return re.sub(r"[-\s]", "_", unicodedata.normalize("NFKC", key).strip().casefold())
 
 
 class Document:

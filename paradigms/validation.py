@@ -129,7 +129,7 @@ def _name_conflicts(names: list[str], location: Location) -> Conflicts:
 
 def _class_faults(name: str) -> Iterator[str]:
     if name.casefold().startswith(NON_TASK_PREFIX):
-        yield f'A class cannot start with "{NON_TASK_PREFIX}", which marks the other phases in events tables. Rename it.'
+        yield f'A class cannot start with "{NON_TASK_PREFIX}", which marks other phases in events tables. Rename it.'
     if name.casefold() in _MISSING_VALUES:
         yield f'A class named "{name}" would be read from events tables as a missing value. Rename it.'
 

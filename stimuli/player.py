@@ -30,7 +30,7 @@ class Stage(Protocol):
     def show(self, screen: Any) -> None:
         """Draw what `build` returned, or the bare background for None, and flip."""
 
-    def keys(self) -> list[str]:
+    def pressed(self) -> list[str]:
         """The keys pressed since the last call."""
 
 
@@ -94,8 +94,8 @@ class Player:
             self._sleep(left if 0 < left < _STEP else _STEP)
 
     def _build_one(self) -> None:
-        pressed = self._deadline is not None and self._deadline - self._clock() < _BUILD_MARGIN
-        for waiting in islice(self._queue, 1 if pressed else _BUILD_AHEAD):
+        hurried = self._deadline is not None and self._deadline - self._clock() < _BUILD_MARGIN
+        for waiting in islice(self._queue, 1 if hurried else _BUILD_AHEAD):
             if waiting.screen is None:
                 waiting.screen = self._stage.build(waiting.cue.phase)
                 return
@@ -143,7 +143,7 @@ class Player:
         return time
 
     def _read_keys(self, time: float) -> None:
-        for key in self._stage.keys():
+        for key in self._stage.pressed():
             ask = self._playing.cue.phase.ask if self._playing else None
             if key == keys.ESCAPE:
                 self._report(Escape())

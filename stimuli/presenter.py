@@ -55,7 +55,7 @@ class _Engine:
 def present(connection: Connection, clock: Callable[[], float]) -> None:
     """Serve one session. Call it on the main thread of a process of its own.
 
-    Returns on `Close`, when the connection drops, or after a fatal `Notice`. A phase that is cut short gets no `Offset`.
+    Returns on `Close`, when the connection drops, or after a fatal `Notice`. A phase cut short gets no `Offset`.
     """
     engine = _Engine(connection)
     with suppress(_Finished), _silence():

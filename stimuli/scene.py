@@ -45,15 +45,17 @@ def _elements(screen: tuple[Element, ...], settings: Settings, size: Size, floor
             place, mask = element.place, ink(element.text, em * element.size * scale, min(0.84 * width, 1.3 * height))
         stacks.setdefault(place, []).append((mask, element.colour or settings.foreground))
 
+    heading, body, foot = (sum(mask.height for mask, _ in stacks.get(p, ())) for p in ("top", "centre", "bottom"))
+    body_top = min((height - body) / 2, floor - foot - body)
+    tops = {
+        "top": max(margin, min(0.27 * height, body_top - em / 2) - heading),
+        "top-right": margin,
+        "centre": body_top,
+        "bottom": floor - foot,
+    }
     sprites = []
     for place, stack in stacks.items():
-        extent = sum(mask.height for mask, _ in stack)
-        top = {
-            "centre": min((height - extent) / 2, floor - extent),
-            "top": max(margin, 0.27 * height - extent),
-            "top-right": margin,
-            "bottom": floor - extent,
-        }[place]
+        top = tops[place]
         for mask, colour in stack:
             x = width - margin - mask.width / 2 if place == "top-right" else width / 2
             sprites.append(paint(mask, colour, x, round(top) + mask.height / 2))

@@ -1,5 +1,6 @@
 """The participant's PsychoPy window. Importing this module takes seconds and needs a display."""
 
+import sys
 import time
 from collections.abc import Callable
 
@@ -43,6 +44,10 @@ class Window:
         )
         self._window.winHandle.push_handlers(on_expose=self._on_expose, on_close=self._on_close)
         self._window.winHandle.activate()
+        if sys.platform == "linux":
+            # pyglet asks for this on its first X connection only, and PsychoPy opens another. Without it a held key
+            # arrives as a run of fresh presses, and answers one screen after another.
+            pyglet.window.xlib.XkbSetDetectableAutoRepeat(self._window.winHandle.display._display, 1, None)
         self.size = (int(self._window.size[0]), int(self._window.size[1]))
         # The first stimulus drawn compiles shaders, which must not delay an onset.
         for stimulus in self.build(Phase.model_validate({"name": "warm-up", "screen": [{"kind": "fixation"}]})):
@@ -60,7 +65,7 @@ class Window:
             stimulus.draw()
         self._window.flip()
 
-    def keys(self) -> list[str]:
+    def pressed(self) -> list[str]:
         pressed = event.getKeys()
         if self._close_requested:
             self._close_requested = False

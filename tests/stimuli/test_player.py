@@ -1,0 +1,162 @@
+"""Scheduling, on a stage whose clock is ours."""
+
+import math
+
+import pytest
+
+from paradigms.timeline import Ask, Option, Phase
+from stimuli.messages import Cue, Escape, Offset, Onset, Response
+from stimuli.player import Player
+from stimuli.refresh import measure_refresh_rate
+
+CHOICE = Ask(kind="choice", options=(Option(value="yes", label="Yes"), Option(value="no", label="No")))
+
+
+class Rig:
+    def __init__(self, refresh_rate=None, speed=1.0):
+        self.refresh_rate, self.damaged, self.now = refresh_rate, False, 100.0
+        self.presses, self.reports, self.flips, self.builds, self.cues = [], [], [], [], 0
+        self.player = Player(self, self.reports.append, clock=self.clock, sleep=self.sleep, speed=speed)
+
+    def clock(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+    def build(self, phase, chosen=None):
+        self.now += 0.005
+        self.builds.append(self.now)
+        return phase.name, chosen
+
+    def show(self, screen=None):
+        self.now += 0.003
+        if self.refresh_rate:
+            self.now = math.ceil(self.now * self.refresh_rate) / self.refresh_rate
+        self.flips.append((self.now, screen))
+        self.damaged = False
+
+    def pressed(self):
+        due = [key for time, key in self.presses if time <= self.now]
+        del self.presses[: len(due)]
+        return due
+
+    def cue(self, duration=None, ask=None, auto=None):
+        phase = Phase(name=f"p{self.cues}", duration=duration, ask=ask)
+        self.player.add(Cue(id=self.cues, phase=phase, auto_response=auto))
+        self.cues += 1
+
+    def run(self, seconds):
+        end = self.now + seconds
+        while self.now < end:
+            self.player.step()
+
+    def of(self, kind):
+        return [report for report in self.reports if isinstance(report, kind)]
+
+
+@pytest.fixture(params=[None, 60.0, 144.0])
+def rig(request):
+    return Rig(request.param)
+
+
+def test_hundreds_of_phases_each_start_at_the_flip_nearest_their_deadline(rig):
+    for _ in range(300):
+        rig.cue(0.309)
+    rig.run(95)
+    onsets, offsets = rig.of(Onset), rig.of(Offset)
+    assert [onset.planned - onsets[0].time for onset in onsets] == pytest.approx([0.309 * n for n in range(300)])
+    tolerance = 0.5 / rig.refresh_rate if rig.refresh_rate else 0.003
+    assert max(abs(onset.time - onset.planned) for onset in onsets) <= tolerance + 1e-6
+    first_shown = {screen: time for time, screen in reversed(rig.flips)}
+    assert [onset.time for onset in onsets] == [first_shown[f"p{n}", None] for n in range(300)]
+    assert [offset.time for offset in offsets[:-1]] == [onset.time for onset in onsets[1:]]
+    assert offsets[-1].time == pytest.approx(onsets[-1].planned + 0.309)
+
+
+def test_a_wait_does_not_shorten_the_next_phase(rig):
+    rig.cue(ask=CHOICE)
+    rig.cue(2)
+    rig.presses = [(107.3, "2")]
+    rig.run(12)
+    assert [type(report) for report in rig.reports] == [Onset, Response, Offset, Onset, Offset]
+    _, response, _, onset, offset = rig.reports
+    assert (response.value, response.time) == ("no", pytest.approx(107.3, abs=0.02))
+    assert onset.planned == onset.time
+    assert offset.time - onset.time == pytest.approx(2)
+
+
+def test_a_held_phase_lasts_until_the_next_cue(rig):
+    rig.cue()
+    rig.run(5)
+    assert not rig.of(Offset)
+    rig.cue(1)
+    rig.run(0.1)
+    assert rig.of(Offset)[0].time == rig.of(Onset)[1].time == rig.of(Onset)[1].planned
+
+
+def test_a_late_cue_keeps_its_length_and_reports_the_missed_deadline(rig):
+    rig.cue(1)
+    rig.run(1.5)
+    assert rig.flips[-1][1] is None
+    rig.cue(2)
+    rig.run(3)
+    first, ended, late, last = rig.reports
+    assert ended.time == late.planned == first.time + 1
+    assert last.time == late.time + 2
+
+
+def test_a_cue_that_is_a_frame_late_keeps_the_schedule(rig):
+    rig.cue(1)
+    while not rig.of(Offset):
+        rig.player.step()
+    rig.cue(2)
+    rig.run(3)
+    assert rig.of(Offset)[1].time == pytest.approx(rig.of(Onset)[0].time + 3)
+
+
+def test_early_keys_are_discarded_and_a_timed_question_takes_one_answer(rig):
+    rig.cue(1)
+    rig.cue(2, CHOICE)
+    rig.presses = [(100.5, "1"), (100.999, "1"), (101.5, "3"), (102, "2"), (102, "1"), (102.5, "escape")]
+    rig.run(4)
+    assert [(response.id, response.value) for response in rig.of(Response)] == [(1, "no")]
+    assert len(rig.of(Escape)) == 1
+    assert ("p1", "no") in [screen for _, screen in rig.flips]
+    assert rig.of(Offset)[1].time == pytest.approx(rig.of(Onset)[1].planned + 2)
+
+
+def test_speed_divides_durations_and_the_automatic_response():
+    rig = Rig(speed=4)
+    rig.cue(ask=CHOICE, auto="yes")
+    rig.cue(8)
+    rig.cue(0.5, CHOICE, auto="no")
+    rig.run(4)
+    onsets, responses = rig.of(Onset), rig.of(Response)
+    assert [response.value for response in responses] == ["yes", "no"]
+    assert responses[0].time - onsets[0].time == pytest.approx(0.25, abs=0.005)
+    assert onsets[2].planned - onsets[1].planned == pytest.approx(2)
+
+
+def test_without_vsync_screens_are_built_ahead_and_drawn_only_on_change():
+    rig = Rig()
+    rig.cue(5)
+    rig.cue(5)
+    rig.run(1)
+    assert (len(rig.builds), len(rig.flips)) == (2, 1)
+    rig.damaged = True
+    rig.run(8)
+    assert [screen[0] for _, screen in rig.flips] == ["p0", "p0", "p1"]
+
+
+def test_a_stall_is_counted_in_dropped_frames():
+    rig = Rig(60.0)
+    rig.cue(1)
+    rig.run(0.5)
+    rig.sleep(3 / 60)
+    rig.run(1)
+    assert rig.of(Offset)[0].dropped_frames == 3
+
+
+def test_a_steady_software_renderer_is_not_taken_for_a_display(rig):
+    assert measure_refresh_rate(rig.show, rig.clock, rig.sleep) == pytest.approx(rig.refresh_rate)
