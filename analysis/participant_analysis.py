@@ -63,7 +63,7 @@ def analyze_participant(
         raise NotDecodable("leaving trials out leaves a class with none to train on. Record more, in mixed order.")
     if len(tasks := sorted({run.task for run, size in zip(recordings, sizes, strict=True) if size})) > 1:
         warnings.append(f"{who}: trials of different tasks are pooled ({', '.join(tasks)}).")
-    if len(codes) > 2 * len(names) and np.count_nonzero(np.diff(codes)) < max(len(names), np.count_nonzero(sizes)):
+    if len(codes) > 2 * len(names) and np.count_nonzero(np.diff(codes)) < max(len(names), len(set(run_of))):
         warnings.append(
             f"{who}: the classes came in blocks, so drift or a change between runs may pass for a response."
         )

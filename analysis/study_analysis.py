@@ -68,7 +68,7 @@ def analyze(
         write_report(result, settings, study.root.resolve().name)
     except OSError as error:
         raise InputError(
-            f"{study.root}: the report cannot be written ({error.strerror}). Copy the study to a writable disk with room."
+            f"{study.root}: the report cannot be written ({error.strerror}). Copy the study to a writable disk."
         ) from error
     return result
 

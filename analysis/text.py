@@ -29,6 +29,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         document = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
+        read_text(path)  # a wrong encoding is the likelier cause
         raise InputError(
             f"{path}, line {error.lineno}: not valid TOML ({error.msg}). "
             "Put text in straight quotes, and write decimals with a point."

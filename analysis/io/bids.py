@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
@@ -161,7 +162,7 @@ class Study:
             )
         if participant in known and not covariates:
             return
-        table = {**known, participant: {**known.get(participant, {}), **covariates}}
+        table: dict[str, dict[str, Any]] = {**known, participant: {**known.get(participant, {}), **covariates}}
         rows = [{**row, "participant_id": f"sub-{name}"} for name, row in sorted(table.items())]
         kept = read_header(self._participants) if self._participants.exists() else ["group", "age", "sex", "handedness"]
         header = list(dict.fromkeys(["participant_id", *kept, *(name for row in rows for name in row)]))

@@ -1,0 +1,90 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from analysis import InputError, analyze
+from analysis.io.bids import Study
+from analysis.io.importing import import_recordings
+from tests.analysis.synthetic import make_recording, write_tapping_montage
+
+
+def store(root, *recordings, participant="01"):
+    for recording in recordings:
+        Study(root).write_run(recording, participant=participant, session=1, task="demo")
+    return root
+
+
+@pytest.mark.recordings
+def test_real_left_and_right_tapping_are_told_apart(recordings, tmp_path):
+    montage, study = write_tapping_montage(recordings, tmp_path / "cap.toml"), tmp_path / "study"
+    import_recordings(
+        [recordings / "tapping-xdf/recording.xdf"], study=study, participant="01", task="t", montage=montage
+    )
+    result = analyze(study, classes=["LEFT", "RIGHT"], permutations=40)
+    [participant] = result.participants
+    assert (participant.trials, participant.window, result.origin) == (24, [3, 12], "real")
+    assert participant.balanced_accuracy >= 0.8
+    assert participant.p_value < 0.05
+
+
+def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path):
+    store(tmp_path, make_recording(["a", "<b>", "<b>", "a"]), make_recording(["<b>", "a", "<b>", "a"], seed=1))
+    calls = []
+    first = analyze(tmp_path, permutations=20, progress=lambda *call: calls.append(call[:2]))
+    second = analyze(tmp_path, permutations=20)
+    [found] = json.loads(json.dumps(first.to_json()))["participants"]
+    assert (found["trials"], found["balanced_accuracy"], found["chance_limit"], found["window"]) == (
+        8,
+        1,
+        0.75,
+        [3, 10],
+    )
+    assert first.participants == second.participants
+    assert first.report != second.report
+    assert calls == [(0, 1), (1, 1)]
+    page = first.report.read_text(encoding="utf-8")
+    assert "Simulated data" in page
+    assert "<b>" not in page
+
+
+def test_noise_is_decoded_at_chance(tmp_path):
+    for seed in range(8):
+        labels = np.random.default_rng(seed).permutation(list("ab" * 15)).tolist()
+        store(tmp_path, make_recording(labels, effect=0, seed=seed), participant=str(seed))
+    accuracies = [participant.balanced_accuracy for participant in analyze(tmp_path, permutations=0).participants]
+    assert np.mean(accuracies) == pytest.approx(0.5, abs=0.08)
+
+
+def test_practice_repeats_interruptions_gaps_and_dead_channels_do_not_count(tmp_path):
+    whole, damaged = make_recording("abbaab"), make_recording("ababab", seed=1)
+    damaged.data[:, 0], damaged.data[70:75] = 0, np.nan
+    damaged = replace(damaged, events=(*damaged.events[:-1], replace(damaged.events[-1], status="interrupted")))
+    store(tmp_path, whole, whole, damaged, replace(make_recording(seed=2), metadata={"Practice": True}))
+    store(tmp_path, make_recording("aaa"), participant="02")
+    result = analyze(tmp_path, permutations=0)
+    assert [(p.id, p.trials, p.channels) for p in result.participants] == [("01", 10, 8)]
+    for cause in ("repeats", "gap", "S1-D1", "sub-02 cannot be decoded"):
+        assert cause in " ".join(result.warnings)
+
+
+def test_classes_recorded_in_separate_runs_are_not_significant(tmp_path):
+    result = analyze(store(tmp_path, make_recording("a" * 6), make_recording("b" * 6, seed=1)), permutations=20)
+    assert result.participants[0].p_value == 1
+    assert "in blocks" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"classes": ["A", "b"]}, "Did you mean 'a'"),
+        ({"classes": ["a"]}, "two or more"),
+        ({"window": (5, 2)}, "later end"),
+        ({"window": (0, 900)}, "outside the recording"),
+        ({"recipe": "defualt"}, "Did you mean 'default'"),
+    ],
+)
+def test_a_request_that_cannot_be_met_is_explained(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        analyze(store(tmp_path, make_recording()), **options)
