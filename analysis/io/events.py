@@ -3,6 +3,8 @@
 import csv
 import io
 import math
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -46,7 +48,7 @@ def read_user_events(path: Path) -> tuple[Event, ...]:
     text = read_text(path)
     for delimiter in "\t;,":
         try:
-            table = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text), delimiter=delimiter)]
+            table = [[_tidy(cell) for cell in row] for row in csv.reader(io.StringIO(text), delimiter=delimiter)]
         except csv.Error:
             continue
         for top, row in enumerate(table):
@@ -56,12 +58,17 @@ def read_user_events(path: Path) -> tuple[Event, ...]:
     raise InputError(f"{path}: no header row names onset and trial_type. Add one: onset, duration, trial_type.")
 
 
+def _tidy(cell: str) -> str:
+    """Without the invisible differences that would split one class into two."""
+    return " ".join(re.sub("[\0\u200b\ufeff]", "", unicodedata.normalize("NFC", cell)).split())
+
+
 def _user_rows(
     path: Path, header: list[str], rows: list[list[str]], first_line: int, *, decimal_comma: bool
 ) -> tuple[Event, ...]:
     events = []
     for line, cells in enumerate(rows, first_line):
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):  # "#N/A" in a row is no comment
             continue
         if any(cells[len(header) :]):
             raise InputError(f"{path}, line {line}: more cells than headings. Write decimals with a point.")

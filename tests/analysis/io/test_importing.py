@@ -8,6 +8,7 @@ import pytest
 from analysis.errors import InputError
 from analysis.io import read_recording
 from analysis.io.bids import Study
+from analysis.io.events import read_user_events
 from analysis.io.importing import import_recordings
 from analysis.io.snirf_writer import OWN_TAG, write_snirf
 from tests.analysis.synthetic import make_recording, write_tapping_montage
@@ -36,6 +37,17 @@ def test_an_events_table_from_a_spreadsheet_replaces_the_markers(snirf, tmp_path
     import_recordings([snirf], study=tmp_path / "s", participant="1", task="t", events=[tmp_path / "e.csv"])
     [event] = Study(tmp_path / "s").runs()[0].read().events
     assert (event.onset, event.duration, event.trial_type) == (12.5, 10, "left")
+
+
+def test_a_spreadsheet_error_is_not_taken_for_a_comment(tmp_path):
+    (tmp_path / "e.csv").write_text("onset,trial_type\n# first half\n1,a\n#N/A,b\n", encoding="utf-8")
+    with pytest.raises(InputError, match="line 4, onset"):
+        read_user_events(tmp_path / "e.csv")
+
+
+def test_invisible_differences_do_not_split_a_class(tmp_path):
+    (tmp_path / "e.csv").write_text("onset,trial_type\n1,ü b\n2,u\u0308\u00a0b\u200b\n", encoding="utf-8")
+    assert {event.trial_type for event in read_user_events(tmp_path / "e.csv")} == {"ü b"}
 
 
 @pytest.mark.parametrize(("second", "message"), [("run.snirf", "same samples"), ("absent.snirf", "no such file")])
