@@ -1,0 +1,1 @@
+"""The command line, the dashboard and the engine. Nothing here is a Python API: scripts call `nirscue`."""

@@ -1,0 +1,50 @@
+#!/bin/sh
+# Set nirscue up on Debian or Ubuntu, then run the demo or the tests.
+#   sh quickstart.sh demo | test | setup
+set -eu
+cd "$(dirname "$0")"
+
+# A virtual screen, OpenGL, sound output, right-to-left text, and what Python needs to make an environment.
+packages="ca-certificates python3-venv xvfb libgl1 libgl1-mesa-dri libglx-mesa0 libglu1-mesa libfontconfig1
+fonts-dejavu-core libportaudio2 libfribidi0"
+# For the tests alone: key presses, a sound server with a null sink, a Korean font.
+test_packages="xdotool pulseaudio pulseaudio-utils libasound2-plugins fonts-nanum"
+
+action=${1:-}
+case $action in
+    demo) ;;
+    test | setup) packages="$packages $test_packages" ;;
+    *) echo "Usage: sh quickstart.sh demo | test | setup" >&2; exit 2 ;;
+esac
+shift
+
+missing=
+for package in $packages; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
+done
+if [ -n "$missing" ]; then
+    echo "Installing with apt-get:$missing"
+    as_root=
+    [ "$(id -u)" = 0 ] || as_root=sudo
+    $as_root apt-get update -qq
+    # shellcheck disable=SC2086
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing >/dev/null
+fi
+
+if ! cat requirements.lock pyproject.toml | cmp -s - .venv/installed-from; then
+    echo "Installing the Python packages of requirements.lock into .venv (about 2 GB)"
+    uv=uv
+    if ! uv --version >/dev/null 2>&1; then
+        python3 -m venv .uv
+        .uv/bin/python -m pip install --quiet uv
+        uv=.uv/bin/uv
+    fi
+    [ -x .venv/bin/python ] || $uv venv --quiet .venv
+    $uv pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock --editable .
+    cat requirements.lock pyproject.toml >.venv/installed-from
+fi
+
+case $action in
+    demo) exec .venv/bin/nirscue demo "$@" ;;
+    test) exec .venv/bin/pytest --numprocesses 2 --dist worksteal "$@" ;;
+esac

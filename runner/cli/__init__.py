@@ -1,0 +1,42 @@
+"""The `nirscue` command. Commands import what they need when they run, so that help and checks start quickly."""
+
+import sys
+
+import typer
+
+from runner.cli import data, sessions
+from runner.cli.output import fail
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.callback(invoke_without_command=True)(sessions.dashboard)
+for command in (sessions.demo, sessions.run, data.analyze):
+    app.command()(command)
+app.command("import")(data.import_)
+
+
+def _spread(arguments: list[str]) -> list[str]:
+    """Turn `--classes A B` into `--classes A --classes B`, which is all that Typer understands."""
+    spread: list[str] = []
+    flag = None
+    for argument in arguments:
+        if argument.startswith("--"):
+            flag = argument.partition("=")[0]
+        elif flag in data.LIST_OPTIONS and spread[-1] != flag:
+            spread.append(flag)
+        spread.append(argument)
+    return spread
+
+
+def main() -> None:
+    """Exit 0 on success, 2 on bad input, 1 otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        app(_spread(sys.argv[1:]), prog_name="nirscue")
+    except Exception as error:
+        from runner.errors import BAD_INPUT, RunError, explain
+
+        if not isinstance(error, (*BAD_INPUT, RunError, OSError)):
+            raise
+        fail(explain(error), code=2 if isinstance(error, BAD_INPUT) else 1)

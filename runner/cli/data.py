@@ -1,0 +1,68 @@
+"""Commands for recordings and studies."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from runner.cli import options
+from runner.cli.output import print_json, progress_bar
+
+LIST_OPTIONS = ("--classes", "--events")
+"""These take several values after one flag."""
+
+
+def import_(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="One run per file.")],
+    study: options.Study,
+    participant: options.Participant,
+    task: Annotated[str, Option(metavar="NAME", help="The task's name in BIDS.")],
+    session: options.Session = 1,
+    events: Annotated[list[Path] | None, Option(metavar="TSV...", help="One events table per file.")] = None,
+    montage: options.Montage = None,
+    distance: options.Distance = None,
+) -> None:
+    """Add recordings made with other software to a study."""
+    from analysis.io.importing import import_recordings
+
+    written = import_recordings(
+        files,
+        study=study,
+        participant=participant,
+        task=task,
+        session=session,
+        events=events or (),
+        montage=montage,
+        distance=distance,
+    )
+    for path in written:
+        print(path)
+
+
+def analyze(
+    study: Annotated[Path, Argument(metavar="STUDY", help="The study's folder.")],
+    recipe: Annotated[str | None, Option(metavar="R", help="By default the paradigm's, else `default`.")] = None,
+    classes: Annotated[list[str] | None, Option(metavar="A B...", help="Decode only these classes.")] = None,
+    window: Annotated[tuple[float, float] | None, Option(metavar="START END", help="Seconds from onset.")] = None,
+    permutations: Annotated[int | None, Option(metavar="N", min=0, help="Label shuffles for the null.")] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Worker processes; -1 is one per core.")] = 1,
+    json: options.Json = False,
+) -> None:
+    """Decode a study and write its report."""
+    import analysis
+    from runner.summary import summarise
+
+    with progress_bar() as progress:
+        result = analysis.analyze(
+            study,
+            recipe=recipe,
+            classes=classes,
+            window=window,
+            permutations=permutations,
+            jobs=jobs,
+            progress=progress,
+        )
+    if json:
+        print_json(result.to_json())
+    else:
+        print(summarise(result))

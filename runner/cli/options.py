@@ -1,0 +1,20 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Paradigm = Annotated[str, Argument(metavar="PARADIGM", help="A bundled name, or the path of a TOML file.")]
+Study = Annotated[Path, Option(metavar="DIR", help="The study's folder.")]
+Participant = Annotated[str, Option(metavar="ID", help="Letters and digits, such as 01.")]
+Session = Annotated[int, Option(metavar="N", min=1, help="The session's number.")]
+Montage = Annotated[
+    str | None, Option(metavar="M", help="A bundled montage, a TOML file, or a recording with this cap.")
+]
+Distance = Annotated[float | None, Option(metavar="CM", help="Source-detector distance, where the file has none.")]
+Speed = Annotated[float, Option(metavar="X", help="Play X times as fast (sim and replay only).")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+NoDashboard = Annotated[bool, Option("--no-dashboard", help="Print plain progress instead.")]
+AutoRespond = Annotated[bool, Option("--auto-respond", help="Answer every prompt, so that the run needs nobody.")]
+Network = Annotated[bool, Option("--network", help="Let LSL reach other computers.")]

@@ -1,0 +1,48 @@
+"""Printing. Results go to standard output; progress and failures go to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def fail(text: str, *, code: int) -> NoReturn:
+    say(f"Error: {text}")
+    sys.exit(code)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def has_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int, str], None]]:
+    """A `progress(done, total, text)` function: a bar on a terminal, a line per new text elsewhere."""
+    if not sys.stderr.isatty():
+        last = ""
+
+        def line(done: int, total: int, text: str) -> None:
+            nonlocal last
+            if text != last:
+                say(f"[{done}/{total}] {text}")
+            last = text
+
+        yield line
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda done, total, text: bar.update(task, completed=done, total=total, description=text)

@@ -1,0 +1,74 @@
+"""Commands that run sessions."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from runner.cli import options
+from runner.cli.output import has_terminal
+
+
+def dashboard(context: typer.Context) -> None:
+    """Run, record and analyse fNIRS brain-computer-interface studies. With no command, open the dashboard."""
+    if context.invoked_subcommand:
+        return
+    if not has_terminal():
+        print(context.get_help())
+        return
+    from runner.dashboard.app import Dashboard
+
+    Dashboard().run()
+
+
+def demo(
+    study: Annotated[Path | None, typer.Option(metavar="DIR", help="By default ./nirscue-demo.")] = None,
+    no_dashboard: options.NoDashboard = False,
+) -> None:
+    """A short session with a simulated participant, then its report."""
+    from runner.cli.data import analyze
+    from runner.cli.follow import follow
+    from runner.demo import demo_request
+    from runner.engine.client import Client
+
+    request = demo_request(study)
+    follow(Client.launch(request), dashboard=not no_dashboard, analyze=True)
+    analyze(request.study)
+
+
+def run(
+    paradigm: options.Paradigm,
+    study: options.Study,
+    participant: options.Participant,
+    source: Annotated[str, typer.Option(metavar="lsl:NAME|sim|replay:FILE", help="Where the signal comes from.")],
+    session: Annotated[int | None, typer.Option(metavar="N", min=1, help="By default the participant's next.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="By default a new one, which is stored.")] = None,
+    montage: options.Montage = None,
+    distance: options.Distance = None,
+    no_dashboard: options.NoDashboard = False,
+    auto_respond: options.AutoRespond = False,
+    speed: options.Speed = 1.0,
+    windowed: Annotated[bool, typer.Option("--windowed", help="Do not fill the screen.")] = False,
+    network: options.Network = False,
+) -> None:
+    """Run one session."""
+    from runner.cli.follow import follow
+    from runner.engine.client import Client
+    from runner.request import Request
+
+    request = Request(
+        paradigm=paradigm,
+        study=study.absolute(),
+        participant=participant,
+        source=source,
+        session=session,
+        seed=seed,
+        montage=montage,
+        distance=distance,
+        auto_respond=auto_respond,
+        speed=speed,
+        windowed=windowed,
+        network=network,
+    )
+    request.source_parts()
+    follow(Client.launch(request), dashboard=not no_dashboard)

@@ -1,0 +1,1 @@
+"""The experimenter's Textual dashboard, a client of the engine."""

@@ -1,0 +1,23 @@
+"""The demonstration: the `demo` paradigm with a simulated participant, sped up."""
+
+from itertools import count
+from pathlib import Path
+
+from runner.request import Request
+
+SPEED = 6.0
+
+
+def demo_request(study: Path | None = None, *, speed: float = SPEED) -> Request:
+    """Without `study`, the first of ./nirscue-demo, ./nirscue-demo-2, ... that does not exist yet."""
+    names = (Path("nirscue-demo" if number == 1 else f"nirscue-demo-{number}") for number in count(1))
+    return Request(
+        paradigm="demo",
+        study=(study or next(name for name in names if not name.exists())).absolute(),
+        participant="01",
+        source="sim",
+        seed=1,
+        auto_respond=True,
+        speed=speed,
+        windowed=True,
+    )

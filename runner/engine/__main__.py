@@ -1,0 +1,3 @@
+from runner.engine.process import main
+
+main()

@@ -1,0 +1,43 @@
+"""From a request to a session that is ready to be journalled."""
+
+import platform
+import secrets
+from importlib.metadata import version
+
+import paradigms
+from analysis.io.bids import label
+from runner.errors import UsageError
+from runner.journal.places import journals
+from runner.journal.store import Journal, SessionHeader
+from runner.request import Request
+
+_RECORDED_VERSIONS = ("nirscue", "psychopy", "pylsl", "numpy", "scipy", "scikit-learn")
+
+
+def plan_session(request: Request) -> SessionHeader:
+    paradigm = paradigms.load(request.paradigm)
+    participant = label(request.participant, "participant")
+    session = request.session
+    if session is None:
+        begun = [number for who, number in journals(request.study) if who == participant]
+        session = min(max(begun, default=0) + 1, paradigm.sessions)
+    seed = secrets.randbelow(1_000_000) if request.seed is None else request.seed
+    return SessionHeader(
+        participant=participant,
+        request=request,
+        timeline=paradigms.compile_session(paradigm, session=session, seed=seed),
+        sources=paradigm.sources,
+        versions={"python": platform.python_version(), **{name: version(name) for name in _RECORDED_VERSIONS}},
+    )
+
+
+def refuse_repeat(header: SessionHeader) -> None:
+    """A session is recorded once."""
+    study, session = header.request.study, header.timeline.session
+    if path := journals(study).get((header.participant, session)):
+        with Journal(path) as journal:
+            state = "finished" if journal.finished else "begun"
+        raise UsageError(
+            f"{path.parent}: participant {header.participant} has already {state} session {session}, and nothing is "
+            "overwritten. Choose another --session or --participant."
+        )

@@ -1,0 +1,54 @@
+"""What happened in each phase, pieced together from the journal's entries."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from runner.journal.store import Journal
+
+
+@dataclass
+class PlayedPhase:
+    """Times are on the LSL clock."""
+
+    run: int
+    cue: int
+    onset: float
+    planned: float
+    name: str
+    prompt: str | None
+    trial: int | None
+    attempt: int | None
+    """The cue of the trial's first phase. A trial that is played again has a new attempt."""
+    condition: str | None
+    labels_trial: bool
+    ends_trial: bool
+    offset: float | None = None
+    dropped_frames: int = 0
+    response: str | None = None
+    responded: float | None = None
+    status: str = "ok"
+
+
+def played_phases(journal: Journal, run: int | None = None) -> list[PlayedPhase]:
+    phases: dict[tuple[int, int], PlayedPhase] = {}
+    for entry in journal.entries("onset", "response", "offset", run=run):
+        key = entry.run, entry.data["cue"]
+        if entry.kind == "onset":
+            phases[key] = PlayedPhase(run=entry.run, onset=entry.time, **entry.data)
+        elif entry.kind == "response":
+            phases[key].response, phases[key].responded = entry.data["value"], entry.time
+        else:
+            phases[key].offset, phases[key].dropped_frames = entry.time, entry.data["dropped_frames"]
+    for _, group in groupby(phases.values(), lambda phase: (phase.run, phase.attempt or phase.cue)):
+        _settle(list(group))
+    return list(phases.values())
+
+
+def _settle(phases: list[PlayedPhase]) -> None:
+    """Give the phases of one attempt, or one phase outside any trial, their class and status."""
+    last = phases[-1]
+    whole = last.offset is not None and (last.trial is None or last.ends_trial)
+    condition = next((phase.response for phase in phases if phase.labels_trial), last.condition)
+    for phase in phases:
+        phase.condition = condition
+        phase.status = "ok" if whole else "interrupted"

@@ -1,0 +1,85 @@
+"""Play a recording or the simulated participant through a real LSL outlet."""
+
+import threading
+import uuid
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+import pylsl
+
+from analysis.recording import Origin, Recording
+from runner.samples import Generator, Layout
+
+_TICK = 0.01
+
+
+class Replay:
+    """A recording's samples in order, from the start again once they run out."""
+
+    def __init__(self, recording: Recording, *, speed: float) -> None:
+        origin: Origin = "simulated" if recording.origin == "simulated" else "replayed"
+        self.layout = Layout.of_recording(recording, origin=origin, speed=speed)
+        self._values = np.column_stack([recording.data, *recording.aux.values()])
+        self._next = 0
+        self.duration = len(self._values) / recording.rate
+
+    def take(self, count: int) -> np.ndarray:
+        rows = np.arange(self._next, self._next + count)
+        self._next += count
+        return self._values.take(rows, axis=0, mode="wrap")
+
+
+class Player:
+    """Streams in a thread of its own, from the moment that something subscribes."""
+
+    def __init__(self, generator: Generator, name: str) -> None:
+        self._generator = generator
+        self._outlet = pylsl.StreamOutlet(_describe(generator.layout, name))
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._play, name="player", daemon=True)
+        self._started: float | None = None
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        self._thread.join()
+        del self._outlet
+
+    def ear(self, think: Callable[[str, float, float], None]) -> Callable[[str, float, float], None]:
+        """Wrap a simulated participant's `think` so that it takes onsets on the LSL clock."""
+
+        def hear(condition: str, time: float, duration: float) -> None:
+            if self._started is not None:
+                think(condition, (time - self._started) * self._generator.layout.speed, duration)
+
+        return hear
+
+    def _play(self) -> None:
+        while not self._outlet.have_consumers():
+            if self._stop.wait(_TICK):
+                return
+        rate = self._generator.layout.rate * self._generator.layout.speed
+        self._started = start = pylsl.local_clock()
+        sent = 0
+        while not self._stop.wait(max(_TICK / 2, start + sent / rate - pylsl.local_clock())):
+            due = int((pylsl.local_clock() - start) * rate) + 1
+            if due > sent:
+                self._outlet.push_chunk(self._generator.take(due - sent), list(start + np.arange(sent, due) / rate))
+                sent = due
+
+
+def _describe(layout: Layout, name: str) -> pylsl.StreamInfo:
+    """Label the columns for any LSL program, and add the whole layout for nirscue."""
+    rate = layout.rate * layout.speed
+    info = pylsl.StreamInfo(name, "NIRS", layout.width, rate, pylsl.cf_double64, f"nirscue-{uuid.uuid4().hex}")
+    labels = [
+        f"{column.source}-{column.detector} {column.chromophore or format(column.wavelength, 'g')}"
+        for column in layout.columns
+    ]
+    info.set_channel_labels([*labels, *layout.aux])
+    info.desc().append_child_value("nirscue_layout", layout.model_dump_json())
+    return info

@@ -1,0 +1,57 @@
+"""The presenter's process: LSL's clock, a display, and the `stimuli` package on the main thread."""
+
+import ctypes
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from multiprocessing.connection import Connection
+
+from stimuli import messages
+
+_PR_SET_PDEATHSIG = 1
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+
+
+@contextmanager
+def virtual_display() -> Iterator[None]:
+    """Run Xvfb (Linux only) as this process's display. It ends with this process, even a killed one."""
+    prctl = ctypes.CDLL(None).prctl
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+    ) as server:
+        os.environ["DISPLAY"] = f":{server.stdout.readline().decode().strip() if server.stdout else ''}"
+        try:
+            yield
+        finally:
+            server.terminate()
+
+
+def serve(connection: Connection, unattended: bool) -> None:
+    with ExitStack() as stack:
+        if not has_display():
+            if not (unattended and shutil.which("Xvfb")):
+                text = (
+                    "There is no display for the participant's window: DISPLAY is not set. Run on a desktop or, "
+                    "for a session that needs nobody, install Xvfb and add --auto-respond."
+                )
+                connection.send_bytes(messages.encode(messages.Notice(text=text, fatal=True)))
+                return
+            stack.enter_context(virtual_display())
+            connection.send_bytes(messages.encode(messages.Notice(text="There is no display: using a virtual one.")))
+
+        import pylsl
+
+        from stimuli.presenter import present
+
+        present(connection, pylsl.local_clock)

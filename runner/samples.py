@@ -1,0 +1,97 @@
+"""The signal as the engine receives it: what the columns mean, and chunks of samples."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from analysis.montage import Montage
+from analysis.recording import Column, Kind, Origin, Recording
+
+
+class Layout(BaseModel):
+    """What a stream's columns are. It is stored with every run in the journal."""
+
+    model_config = ConfigDict(frozen=True)
+
+    rate: float
+    """Nominal, in samples per second of session time."""
+    kind: Kind
+    unit: str | None = None
+    origin: Origin
+    montage: dict[str, Any]
+    columns: tuple[Column, ...]
+    optical: tuple[int, ...]
+    """Where each of `columns` stands in a sample."""
+    aux: dict[str, int] = {}
+    """Every other column of a sample, by name."""
+    speed: float = 1.0
+    """Seconds of session time per second of the clock."""
+
+    @property
+    def width(self) -> int:
+        return len(self.optical) + len(self.aux)
+
+    @classmethod
+    def of_recording(cls, recording: Recording, *, origin: Origin, speed: float) -> Self:
+        """The optical columns in the recording's order, then its auxiliary ones."""
+        count = len(recording.columns)
+        return cls(
+            rate=recording.rate,
+            kind=recording.kind,
+            unit=recording.unit,
+            origin=origin,
+            montage=recording.montage.to_dict(),
+            columns=recording.columns,
+            optical=tuple(range(count)),
+            aux={name: count + index for index, name in enumerate(recording.aux)},
+            speed=speed,
+        )
+
+    def recording(self, values: np.ndarray, *, rate: float | None = None, **fields: Any) -> Recording:
+        """A recording of `values` (samples x all columns)."""
+        return Recording(
+            data=values[:, list(self.optical)],
+            rate=rate or self.rate,
+            kind=self.kind,
+            unit=self.unit,
+            origin=self.origin,
+            montage=Montage.from_dict(self.montage),
+            columns=self.columns,
+            aux={name: values[:, index] for name, index in self.aux.items()},
+            **fields,
+        )
+
+
+@dataclass(frozen=True)
+class Chunk:
+    stamps: np.ndarray
+    """As the device gave them, in seconds."""
+    values: np.ndarray
+    """Samples x all columns, float64."""
+    offset: float
+    """Add this to `stamps` to get this computer's LSL clock."""
+    received: float
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.stamps + self.offset
+
+
+class Source(Protocol):
+    """Where the engine gets its samples."""
+
+    layout: Layout
+
+    def pull(self) -> Chunk | None:
+        """Whatever has arrived since the last call. Never blocks."""
+
+
+class Generator(Protocol):
+    """Something that can be played as a device."""
+
+    layout: Layout
+
+    def take(self, count: int) -> np.ndarray:
+        """The next `count` samples x all columns."""
