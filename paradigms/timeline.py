@@ -22,10 +22,14 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
+Place = Literal["centre", "top", "top-right", "bottom"]
+Point = tuple[float, float]
+
+
 class Text(Frozen):
     kind: Literal["text"] = "text"
     text: str
-    place: Literal["centre", "top", "top-right", "bottom"] = "centre"
+    place: Place = "centre"
     size: float = 1.0
     """Relative to the display's text size."""
     colour: str | None = None
@@ -36,14 +40,57 @@ class Fixation(Frozen):
     colour: str | None = None
 
 
-Element = Annotated[Text | Fixation, Field(discriminator="kind")]
-
-
 class Option(Frozen):
     value: str
     """What the events table records."""
     label: str
     """What the participant reads."""
+    detail: str | None = None
+    """A second, smaller line, such as the task that stands for this option."""
+
+
+class Picture(Frozen):
+    kind: Literal["picture"] = "picture"
+    path: str
+    """Absolute."""
+    place: Place = "centre"
+
+
+class Tangram(Frozen):
+    """The seven pieces, shown loose beside the silhouette that they make."""
+
+    kind: Literal["tangram"] = "tangram"
+    name: str
+    pieces: tuple[tuple[Point, ...], ...]
+    """Each piece's corners in the solved figure, y upwards."""
+    place: Place = "centre"
+
+
+class Series(Frozen):
+    """Texts shown one at a time, `pace` seconds each from the phase's onset. The last one stays."""
+
+    kind: Literal["series"] = "series"
+    items: tuple[Text, ...]
+    pace: float
+
+
+class Legend(Frozen):
+    """Options to read, with nothing to press."""
+
+    kind: Literal["legend"] = "legend"
+    options: tuple[Option, ...]
+
+
+Element = Annotated[Text | Fixation | Picture | Tangram | Series | Legend, Field(discriminator="kind")]
+
+
+class Speech(Frozen):
+    """Starts at its phase's onset."""
+
+    text: str
+    language: str = "en"
+    audio: str | None = None
+    """The absolute path of the author's recording, which is played instead of synthetic speech."""
 
 
 class Ask(Frozen):
@@ -53,6 +100,9 @@ class Ask(Frozen):
     options: tuple[Option, ...]
     labels_trial: bool = False
     """The chosen value is the trial's class."""
+    questionnaire: str | None = None
+    item: str | None = None
+    """With `questionnaire`: the table and the column under phenotype/ that take the answer."""
 
 
 class Phase(Frozen):
@@ -65,6 +115,7 @@ class Phase(Frozen):
     name: str
     duration: float | None = None
     screen: tuple[Element, ...] = ()
+    speech: Speech | None = None
     ask: Ask | None = None
     prompt: str | None = None
     """What was shown or said, in words, for the events table."""
@@ -96,6 +147,29 @@ class Block(Frozen):
         yield from self.closing
 
 
+class Input(Frozen):
+    """How the participant answers."""
+
+    keys: dict[str, tuple[str, ...]] = {}
+    """Key names by what they choose: an option's value in any letter case ("yes", "A", "3", "continue"). An option
+    with no entry answers to the number key of its position, and "continue" to space and Enter."""
+    mouse: bool = True
+    serial_port: str | None = None
+    serial_baud: int = 9600
+    serial: dict[str, tuple[int, ...]] = {}
+    """The bytes that a serial box sends, by what they choose. By default the ASCII digits count as number keys."""
+    scan: float | None = None
+    """Single-switch scanning: the options light up in turn for this many seconds, and any button takes the lit one."""
+
+
+class Voice(Frozen):
+    piper: str | None = None
+    """The absolute path of a Piper voice (.onnx). Without one, eSpeak NG speaks."""
+    words_per_minute: int = 160
+    speaker: str | None = None
+    """Part of an output device's name; by default the system's."""
+
+
 class Settings(Frozen):
     """What the presenter needs for the whole session."""
 
@@ -103,6 +177,10 @@ class Settings(Frozen):
     foreground: str = "#f2f2f2"
     text_size: float = 0.05
     """As a fraction of the screen's height."""
+    font: str | None = None
+    """A family's name or a font file's absolute path. Glyphs that it lacks come from any installed font."""
+    input: Input = Field(default_factory=Input)
+    voice: Voice = Field(default_factory=Voice)
 
 
 class Timeline(Frozen):
