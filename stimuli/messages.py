@@ -21,6 +21,8 @@ class Open(Frozen):
     screen: int = 0
     speed: float = 1.0
     """Every duration is divided by this."""
+    sound: bool = False
+    """Open the loudspeaker, and play the speech of each phase that has any."""
 
 
 class Cue(Frozen):
