@@ -1,0 +1,143 @@
+"""Play speech through one output stream that stays open for the session."""
+
+import sys
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import resample_poly
+
+from paradigms.timeline import Speech, Voice
+from stimuli.sound import SoundError, waveform
+from stimuli.sound.speech import prepare
+from stimuli.sound.terminal import hush_alsa, hushed
+
+Clip = NDArray[np.float32]
+"""Frames by channels, at the device's rate."""
+
+_BUFFER = 0.05
+"""Seconds. The stream is fed from Python, so a smaller buffer runs dry while the presenter draws."""
+
+_TONE_HZ, _TONE_SECONDS, _TONE_LEVEL, _TONE_FADE = 440, 0.5, 0.25, 0.02
+
+
+def speakers() -> list[str]:
+    """The names of the output devices."""
+    return [device["name"] for device in _outputs()]
+
+
+class Loudspeaker:
+    def __init__(self, voice: Voice) -> None:
+        portaudio, device = _portaudio(), _choose(voice.speaker)
+        self.name: str = device["name"]
+        self.dropouts = 0
+        """How often the device ran out of samples while a clip was playing."""
+        self._voice = voice
+        self._rate = round(device["default_samplerate"])
+        self._channels = min(device["max_output_channels"], 2)
+        self._playing: list[Clip] = []
+        self._lock = threading.Lock()
+        try:
+            with hushed():
+                self._stream = portaudio.OutputStream(
+                    device=device["index"],
+                    samplerate=self._rate,
+                    channels=self._channels,
+                    dtype="float32",
+                    latency=_BUFFER,
+                    callback=self._mix,
+                )
+                try:
+                    self._stream.start()
+                except portaudio.PortAudioError:
+                    self._stream.close()
+                    raise
+        except portaudio.PortAudioError as error:
+            raise SoundError(
+                f'The speaker "{self.name}" cannot be opened ({error}). Close other programs that use it, '
+                f"or name another: {_listed(_outputs())}."
+            ) from error
+        self.latency: float = self._stream.latency
+        """The driver's estimate of the seconds from `play` to sound."""
+
+    def load(self, speech: Speech, *, speed: float = 1.0) -> Clip:
+        """Do all the slow work ahead of the onset. The clip's duration is divided by `speed`."""
+        samples, rate = waveform.read(prepare(speech, self._voice).path).hurried(speed)
+        if samples.shape[1] > self._channels:
+            samples = samples.mean(axis=1, keepdims=True)
+        return resample_poly(samples, self._rate, rate, axis=0).astype(np.float32)
+
+    def play(self, clip: Clip) -> None:
+        """Start the clip and return at once. Whatever is still playing goes on beneath it."""
+        if not self._stream.active:
+            raise SoundError(f'The speaker "{self.name}" has stopped. Check its cable, then start again.')
+        with self._lock:
+            self._playing.append(clip)
+
+    def test_tone(self) -> float:
+        """Start a short, soft tone. Returns the seconds until it has been heard."""
+        times = np.arange(round(_TONE_SECONDS * self._rate)) / self._rate
+        envelope = _TONE_LEVEL * np.minimum(np.minimum(times, _TONE_SECONDS - times) / _TONE_FADE, 1)
+        self.play((envelope * np.sin(2 * np.pi * _TONE_HZ * times)).astype(np.float32)[:, None])
+        return _TONE_SECONDS + self.latency
+
+    def stop(self) -> None:
+        """Silence every clip. The stream stays open."""
+        with self._lock:
+            self._playing = []
+
+    def close(self) -> None:
+        with hushed():
+            self._stream.close()
+
+    def _mix(self, output: Clip, frames: int, _time: object, status: Any) -> None:
+        output.fill(0)
+        with self._lock:
+            clips = self._playing
+            self._playing = [clip[frames:] for clip in clips if len(clip) > frames]
+        for clip in clips:
+            output[: len(clip)] += clip[:frames]
+        if clips:
+            np.clip(output, -1, 1, out=output)
+            self.dropouts += status.output_underflow
+
+
+def _portaudio() -> Any:
+    hush_alsa()
+    try:
+        with hushed():
+            import sounddevice
+    except Exception as error:  # PortAudio starts on import, and its error class is then out of reach.
+        remedy = "On Debian or Ubuntu, install libportaudio2." if sys.platform == "linux" else "Install nirscue again."
+        raise SoundError(f"Sound needs PortAudio, which did not start ({error}). {remedy}") from error
+    return sounddevice
+
+
+def _outputs() -> list[dict[str, Any]]:
+    portaudio = _portaudio()
+    devices = [device for device in portaudio.query_devices() if device["max_output_channels"]]
+    # Windows lists each device once for every interface, of which WASAPI is the quickest that can be shared.
+    wasapi = [device for device in devices if "WASAPI" in portaudio.query_hostapis(device["hostapi"])["name"]]
+    return wasapi or devices
+
+
+def _choose(wanted: str | None) -> dict[str, Any]:
+    devices = _outputs()
+    if not devices:
+        raise SoundError("No speaker was found. Plug in a speaker or headphones, then start again.")
+    if not wanted:
+        default = _portaudio().query_hostapis(devices[0]["hostapi"])["default_output_device"]
+        return next((device for device in devices if device["index"] == default), devices[0])
+    part = wanted.strip().casefold()
+    matches = [device for device in devices if part in device["name"].casefold()]
+    matches = [device for device in matches if part == device["name"].casefold()][:1] or matches
+    if not matches:
+        raise SoundError(f'No speaker has "{wanted}" in its name. Plug it in, or name one of: {_listed(devices)}.')
+    if len(matches) > 1:
+        raise SoundError(f'Several speakers have "{wanted}" in their names. Name one of: {_listed(matches)}.')
+    return matches[0]
+
+
+def _listed(devices: list[dict[str, Any]]) -> str:
+    return ", ".join(f'"{device["name"]}"' for device in devices)
