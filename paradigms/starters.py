@@ -1,0 +1,76 @@
+"""New files to edit: commented starters, copies of bundled files, and question sets made from spreadsheets."""
+
+from os import PathLike
+from pathlib import Path
+
+from paradigms.document import fold
+from paradigms.problems import ParadigmError, Problem, suggest
+from paradigms.spreadsheet import SUFFIXES, convert
+
+KINDS = ("paradigm", "yes-no", "four-choice", "tasks", "questions")
+_QUESTION_KINDS = ("yes-no", "four-choice", "questions")
+_PACKAGE = Path(__file__).parent
+
+
+def create(kind: str, path: str | PathLike[str], *, table: str | PathLike[str] | None = None) -> Path:
+    """Write a new TOML file and return its path. Nothing is overwritten; failures raise `ParadigmError`.
+
+    `kind` is one of `KINDS`, or the name of a bundled paradigm or question set to copy. Questions come from the
+    spreadsheet `table`, or from `path` if that is a spreadsheet, and the new file then goes beside it.
+    """
+    originals = {
+        file.stem: file
+        for folder in ("templates", "library", "questions")
+        for file in sorted((_PACKAGE / folder).glob("*.toml"))
+    }
+    known = {fold(name): name for name in (*KINDS, *originals)}
+    if fold(kind) not in known:
+        raise _refusal(kind, f"Is neither a kind of file nor a bundled name. {suggest(kind, known.values())}")
+    kind, target = known[fold(kind)], Path(path)
+    try:
+        if target.is_dir():
+            raise _refusal(target, f"Is a folder. Name the new file, such as {target / kind}.toml.")
+        if target.suffix.lower() in SUFFIXES:
+            if table is not None or not target.exists():
+                raise _refusal(target, "Name a new file that ends in .toml, or only a spreadsheet that exists.")
+            table, target = target, target.with_suffix(".toml")
+        elif target.suffix.lower() != ".toml":
+            target = target.with_name(f"{target.name}.toml")
+
+        if table is not None:
+            text = _from_table(kind, Path(table), target)
+        elif kind == "questions":
+            raise _refusal(target, 'Name a spreadsheet with --from, or start from "yes-no" or "four-choice".')
+        else:
+            text = originals[kind].read_text(encoding="utf-8")
+        _write(target, text)
+    except OSError as error:
+        raise _refusal(target, f"Cannot be written: {error.strerror}. Check the path and its permissions.") from error
+    return target
+
+
+def _from_table(kind: str, table: Path, target: Path) -> str:
+    if kind not in _QUESTION_KINDS:
+        raise _refusal(table, f'A spreadsheet can only become a question set. Use "questions" instead of "{kind}".')
+    found, text = convert(table, target.parent)
+    if kind not in (found, "questions"):
+        raise _refusal(table, f'Has the columns of {found} questions. Use "{found}" instead of "{kind}".')
+    return text
+
+
+def _write(target: Path, text: str) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file = target.open("x", encoding="utf-8")
+    except FileExistsError as error:
+        raise _refusal(target, "Already exists, and was left as it is. Choose another name, or move it.") from error
+    try:
+        with file:
+            file.write(text)
+    except OSError:
+        target.unlink()  # Part of a question set could pass for the whole.
+        raise
+
+
+def _refusal(subject: str | Path, message: str) -> ParadigmError:
+    return ParadigmError([Problem(str(subject), None, None, message)])
