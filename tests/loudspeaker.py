@@ -32,6 +32,7 @@ class Tape:
     def __init__(self, stream):
         self._data = bytearray()
         self._arrivals = []
+        self._start = 0
         self.reader = threading.Thread(target=self._read, args=(stream,), daemon=True)
         self.reader.start()
 
@@ -43,7 +44,10 @@ class Tape:
     @property
     def samples(self):
         data = bytes(self._data)
-        return np.frombuffer(data, "<f4", count=len(data) // 4)
+        return np.frombuffer(data, "<f4", count=len(data) // 4)[self._start :]
+
+    def erase(self):
+        self._start = len(self._data) // 4
 
     def wait(self, seconds):
         """Return once this much more is on the tape."""
@@ -54,6 +58,7 @@ class Tape:
 
     def time_of(self, index):
         """When a sample was played, judged by the promptest delivery of the quarter second that follows it."""
+        index += self._start
         later = [(count, at) for count, at in self._arrivals if count > index]
         return min(at - (count - index) / RATE for count, at in later if count <= later[0][0] + RATE // 4)
 

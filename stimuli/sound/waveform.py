@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stimuli.sound import SoundError
+from stimuli.sound.terminal import hushed
 
 _SILENT = 0.003
 """A peak below this (-50 dB of full scale) is no speech."""
@@ -17,7 +18,7 @@ _EDGE = 0.005
 """Speech starts and ends where it passes this share of its own peak."""
 
 _MARGIN, _GRAIN = 0.005, 0.04
-_LONGEST_MINUTES = 10
+_LONGEST_MINUTES, _LARGEST_MEGABYTES = 10, 250
 
 
 class Waveform(NamedTuple):
@@ -65,7 +66,9 @@ def read(path: Path) -> Waveform:
     import soundfile
 
     try:
-        with path.open("rb") as file, soundfile.SoundFile(file.fileno(), closefd=False) as audio:
+        if path.stat().st_size > _LARGEST_MEGABYTES * 1e6:
+            raise SoundError(f"The audio file {path} is over {_LARGEST_MEGABYTES} MB. Save only the part to be played.")
+        with hushed(), soundfile.SoundFile(io.BytesIO(path.read_bytes())) as audio:
             if audio.frames > _LONGEST_MINUTES * 60 * audio.samplerate:
                 raise SoundError(
                     f"The audio file {path} is damaged or lasts over {_LONGEST_MINUTES} minutes. "

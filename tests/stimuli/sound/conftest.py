@@ -1,0 +1,11 @@
+import pytest
+
+from tests.loudspeaker import null_sink
+
+__all__ = ["null_sink"]
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    return tmp_path / "cache" / "nirscue" / "speech"
