@@ -20,6 +20,22 @@ _MARKS = (
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2007": " ", "\u200b": None, "\ufeff": None})
 # Other code pages, read as Windows-1252, give runs of accented letters, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[À-ÖØ-öø-ÿ]{3}|[\ufffd¤¦¨¬¯¸ƒˆ˜‡‰]|[£¥³¹¼¾][^\W\d]|[a-zA-Z][¡¿£¥¹¼¾]|[¡-¿À-ÿ]{4}")
+# Languages that Windows saves in one code page only. Serbian and plain "zh" have two, so they are absent.
+_CODE_PAGES = {
+    "cp949": ("ko",),
+    "cp932": ("ja",),
+    "gbk": ("zh-cn", "zh-hans", "zh-sg"),
+    "cp950": ("zh-tw", "zh-hant"),
+    "cp874": ("th",),
+    "cp1250": ("pl", "cs", "sk", "hu", "sl", "hr", "ro", "sq"),
+    "cp1251": ("ru", "uk", "be", "bg", "mk"),
+    "cp1253": ("el",),
+    "cp1254": ("tr",),
+    "cp1255": ("he",),
+    "cp1256": ("ar", "fa", "ur"),
+    "cp1257": ("et", "lv", "lt"),
+    "cp1258": ("vi",),
+}
 _SAVE_AS = 'Save the file as plain text in UTF-8 (in Notepad: "Save as", then "Encoding").'
 
 
@@ -45,15 +61,38 @@ def read_text(path: Path) -> tuple[str, list[Problem]]:
         text = raw.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        text = raw.decode("cp1252", errors="replace")
-        if declared or _NOT_WESTERN.search(text) or re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80", raw):
+        page = _page_of_language(raw)
+        text = raw.decode(page or "cp1252", errors="replace")
+        if page:
+            doubtful = "\ufffd" in text or _has_utf8_line(raw)
+        else:
+            doubtful = bool(_NOT_WESTERN.search(text) or re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80", raw))
+        if declared or doubtful:
             raise refusal(f"The text's encoding is unknown, mixed or damaged. {_SAVE_AS}", line) from error
-        assumption = f"Is not UTF-8, so it was read as Western European (Windows-1252). {_SAVE_AS}"
+        reading = f"{page}, the Windows code page of its language" if page else "Western European (Windows-1252)"
+        assumption = f"Is not UTF-8, so it was read as {reading}. {_SAVE_AS}"
         warnings.append(Problem(str(path), line, None, assumption))
     if "\0" in text:
         raise refusal(f"Is not a text file. {_SAVE_AS}")
     text = re.sub(r"\r*\n|\r", "\n", text).removesuffix("\x1a")
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)), warnings
+
+
+def _page_of_language(raw: bytes) -> str | None:
+    found = re.search(rb"""(?im)^[ \t]*language[ \t]*=[ \t]*["'] *([a-z_-]+)""", raw)
+    language = found[1].decode("ascii").lower().replace("_", "-") + "-" if found else ""
+    return next(
+        (page for page, codes in _CODE_PAGES.items() for code in codes if language.startswith(f"{code}-")), None
+    )
+
+
+def _has_utf8_line(raw: bytes) -> bool:
+    """Whether a line was pasted in as UTF-8. A character or two of a double-byte page can look so by chance."""
+    for line in raw.splitlines():
+        text = line.decode("utf-8", errors="replace")
+        if "\ufffd" not in text and len(line) - len(text) > 2:
+            return True
+    return False
 
 
 def _declared_encoding(raw: bytes) -> str | None:

@@ -47,6 +47,10 @@ class Document:
             message = "A value is nested too deeply or is too long. Simplify it."
             raise ParadigmError([Problem(str(path), None, None, message)]) from error
 
+    def get(self, key: str) -> Any:
+        """The value of a top-level key in any spelling, or None."""
+        return next((value for written, value in self.data.items() if fold(written) == key), None)
+
     def problem(self, location: Location, message: str) -> Problem:
         """A problem at a key or, if the key is absent, at the table that should hold it."""
         folded = _folded(location)
@@ -104,7 +108,20 @@ class Document:
             else:
                 for key in keys:
                     lines.setdefault(table + key, number)
+                if "\n" in statement:
+                    for index, line in enumerate(self._entry_lines(number, statement.count("\n") + 1)):
+                        lines[(*table, *keys[-1], index)] = line
         return lines
+
+    def _entry_lines(self, first: int, count: int) -> Iterator[int]:
+        """Where each entry starts, of a list that is spread over several lines."""
+        depth, expected = 0, False
+        for number, line in enumerate(self._skeleton[first - 1 : first - 1 + count], first):
+            for character in "".join(line.split()):
+                if expected and character != "]":
+                    yield number
+                depth += (character in "[{") - (character in "]}")
+                expected = depth == 1 and character in "[,"
 
 
 def _explain(fault: str) -> str:

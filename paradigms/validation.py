@@ -1,19 +1,22 @@
-"""Check a document against the schema, and find every problem in one pass."""
+"""Check a document against its schema, and find every problem in one pass."""
 
-from collections.abc import Iterator
-from typing import Any, get_args, get_origin
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from paradigms.document import Document, Location, fold
-from paradigms.problems import ParadigmError, suggest
-from paradigms.schema import Block, Conflicts, ParadigmFile, Table, Trial
-from paradigms.timeline import NON_TASK_PREFIX, TASK_PHASE
-from paradigms.values import check_name
+from paradigms.names import name_conflicts
+from paradigms.problems import Problem, suggest
+from paradigms.schema.table import Table
+
+T = TypeVar("T", bound=Table, covariant=True)
+Part = TypeVar("Part", bound=Table)
 
 _SPELLINGS = {"color": "colour"}
-_MISSING_VALUES = {"na", "n/a", "nan", "null", "none"}
 _EXPECTED = {
     "string_type": "text in quotes",
     "int_type": "a whole number without quotes",
@@ -32,31 +35,69 @@ _LIMITS = {
     "string_too_short": "Is empty. Fill it in or remove it.",
     "string_too_long": "Is longer than the limit of {max_length} characters.",
 }
-_HEADINGS = {("trial",): "[[trial.NAME.phase]]", ("block",): "[block.NAME]", ("session",): "[[session]]"}
+_HEADINGS = {
+    ("trial",): "[[trial.NAME.phase]]",
+    ("block",): "[block.NAME]",
+    ("session",): "[[session]]",
+    ("task",): "[task.NAME]",
+    ("question",): "[[question]]",
+    ("kind",): 'kind = "yes-no" or kind = "four-choice" at the top',
+}
 
 
-def validate(document: Document) -> ParadigmFile:
+@dataclass(frozen=True)
+class Source(Generic[T]):
+    """A file, as far as it could be understood."""
+
+    document: Document
+    model: type[T]
+    data: dict[str, Any]
+    """With keys in their proper spelling."""
+    tables: dict[Location, Table]
+    """The tables that are valid, even if others are not."""
+    problems: list[Problem]
+
+    @property
+    def content(self) -> T:
+        """The whole file, if it has no problems."""
+        content = self.tables[()]
+        assert isinstance(content, self.model)
+        return content
+
+    @property
+    def folder(self) -> Path:
+        return self.document.path.parent.absolute()
+
+    def every(self, model: type[Part]) -> dict[Location, Part]:
+        return {location: table for location, table in self.tables.items() if isinstance(table, model)}
+
+
+def validate(document: Document, model: type[T], included_tasks: tuple[object, ...] = ()) -> Source[T]:
     reader = _Reader()
-    data = reader.tidy(document.data, ParadigmFile, ())
-    # Each table is validated by itself as well, so that a fault in one does not hide the conflicts in another.
+    data = reader.tidy(document.data, model, ())
+    own_tasks = data["task"] if isinstance(data.get("task"), dict) else ()
+    context = data | {"folder": document.path.parent, "task": dict.fromkeys([*own_tasks, *included_tasks])}
     tables: dict[Location, Table] = {}
-    for location, model, content in reader.tables:
-        try:
-            tables[location] = model.model_validate(content, context=data)
-        except ValidationError as error:
-            if not location:
-                reader.found += [(e["loc"], _explain(e)) for e in error.errors() if e["loc"] not in reader.misspelt]
-        else:
-            if not any(key[: len(location)] == location for key in reader.misspelt):
-                reader.found += [(location + key, message) for key, message in tables[location].conflicts()]
-    if not reader.misspelt:
-        reader.found += _labelling_conflicts(tables)
-    if reader.found:
-        problems = [document.problem(location, message) for location, message in reader.found]
-        raise ParadigmError(sorted(problems, key=lambda problem: problem.line or 0))
-    paradigm = tables[()]
-    assert isinstance(paradigm, ParadigmFile)
-    return paradigm
+    try:
+        whole = model.model_validate(data, context=context)
+        tables = {location: _descend(whole, location) for location, _, _ in reader.tables}
+    except ValidationError as error:
+        reader.found += [(e["loc"], _explain(e)) for e in error.errors() if e["loc"] not in reader.misspelt]
+        # Each table is validated by itself, so that a fault in one does not hide the conflicts in another.
+        for location, kind, content in reader.tables[:-1]:
+            with suppress(ValidationError):
+                tables[location] = kind.model_validate(content, context=context)
+    doubtful = {key[:length] for key in reader.misspelt for length in range(len(key))}
+    tables = {location: table for location, table in tables.items() if location not in doubtful}
+    reader.found += [(at + key, message) for at, table in tables.items() for key, message in table.conflicts()]
+    return Source(document, model, data, tables, [document.problem(*found) for found in reader.found])
+
+
+def _descend(value: Any, location: Location) -> Table:
+    for step in location:
+        value = getattr(value, str(step)) if isinstance(value, Table) else value[step]
+    assert isinstance(value, Table)
+    return value
 
 
 class _Reader:
@@ -76,7 +117,7 @@ class _Reader:
         if not isinstance(value, dict):
             return value
         if get_origin(kind) is dict:
-            self.found += _name_conflicts(list(value), location)
+            self.found += name_conflicts(list(value), location)
             return {name: self.tidy(entry, get_args(kind)[1], (*location, name)) for name, entry in value.items()}
         return self._tidy_table(value, kind, location) if _is_table(kind) else value
 
@@ -109,43 +150,8 @@ def _explain(error: ErrorDetails) -> str:
         return str(context["error"])
     if kind == "missing":
         return f"Is missing. Add {_HEADINGS.get(error['loc'], 'it')}."  # type: ignore[arg-type]
+    if kind == "literal_error":
+        return f"Does not fit the rest of this file, which is written as {context['expected']}."
     if kind in _EXPECTED:
         return f"Expected {_EXPECTED[kind]}, but found {error['input']!r:.60}."
     return _LIMITS[kind].format(**context) if kind in _LIMITS else f"{error['msg']}."
-
-
-def _name_conflicts(names: list[str], location: Location) -> Conflicts:
-    seen: dict[str, str] = {}
-    for name in names:
-        try:
-            check_name(name)
-        except ValueError as error:
-            yield (*location, name), str(error)
-        if seen.setdefault(fold(name), name) != name:
-            yield (*location, name), f'Is too like "{seen[fold(name)]}". Use one spelling, or rename one.'
-        if location == ("task",):
-            yield from (((*location, name), message) for message in _class_faults(name))
-
-
-def _class_faults(name: str) -> Iterator[str]:
-    if name.casefold().startswith(NON_TASK_PREFIX):
-        yield f'A class cannot start with "{NON_TASK_PREFIX}", which marks other phases in events tables. Rename it.'
-    if name.casefold() in _MISSING_VALUES:
-        yield f'A class named "{name}" would be read from events tables as a missing value. Rename it.'
-
-
-def _labelling_conflicts(tables: dict[Location, Table]) -> Conflicts:
-    """Every trial that counts needs a `task` phase, and exactly one source for its class."""
-    for location, table in tables.items():
-        if isinstance(table, Trial):
-            for index, phase in enumerate(table.phase):
-                for option in phase.options if phase.labels_trial else ():
-                    yield from (((*location, "phase", index, "options"), fault) for fault in _class_faults(option))
-        if isinstance(table, Block) and isinstance(trial := tables.get(("trial", table.trial)), Trial):
-            if table.conditions and trial.labelled_by_response:
-                yield (*location, "conditions"), "A response labels these trials. Remove conditions or labels_trial."
-            if not (table.conditions or trial.labelled_by_response or table.practice):
-                yield (*location, "conditions"), "These trials have no class. List tasks here, or use labels_trial."
-            if not (trial.has_task or table.practice):
-                message = f'[trial.{table.trial}] has no phase to decode. Give that phase name = "{TASK_PHASE}".'
-                yield (*location, "trial"), message

@@ -1,7 +1,8 @@
 """The kinds of value that a paradigm file holds, each with the forms in which people write it."""
 
 import re
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
@@ -10,6 +11,8 @@ from paradigms.problems import suggest
 
 MAX_SECONDS = 3600
 SELF_PACED = "self-paced"
+ANY_NAME = object()
+"""Among the defined names, says that more may stand in a file that could not be read."""
 
 
 def keyword(*words: str) -> BeforeValidator:
@@ -34,9 +37,40 @@ def reference(table: str) -> AfterValidator:
         for known in names:
             if fold(known) == fold(name):
                 return known
+        if ANY_NAME in names:
+            return name
         raise ValueError(f"There is no [{table}.{name}] in this file. {suggest(name, names) or 'Add it.'}")
 
     return AfterValidator(resolve)
+
+
+def check_media(value: str, info: ValidationInfo, suffixes: tuple[str, ...]) -> str:
+    """A path with forward slashes to a file that exists, seen from the folder in the validation context."""
+    written = value.strip().replace("\\", "/")
+    path = (info.context or {}).get("folder", Path()) / written
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f'"{written}" is not a kind of file that is used here. Use {", ".join(suffixes)}.')
+    try:
+        if not path.is_file():
+            hint = suggest(path.name, [file.name for file in path.parent.glob("*") if file.suffix.lower() in suffixes])
+            remedy = hint if hint.endswith("?") else "Paths start at the folder of this file."
+            raise ValueError(f'The file "{written}" is missing. {remedy}')
+        if not path.stat().st_size:
+            raise ValueError(f'The file "{written}" is empty. Save it again.')
+    except OSError as error:
+        raise ValueError(f'"{written}" cannot be read: {error.strerror}. Check the path.') from error
+    return written
+
+
+def media(*suffixes: str) -> AfterValidator:
+    return AfterValidator(lambda value, info: check_media(value, info, suffixes))
+
+
+def _language(value: str) -> str:
+    code = fold(value).replace("_", "-")
+    if not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]{2,10}){0,3}", code):
+        raise ValueError(f'"{value}" is not a language code. Write one such as "en", "ko" or "pt-BR".')
+    return code
 
 
 def _listed(value: Any) -> Any:
@@ -85,10 +119,13 @@ def check_name(value: str) -> str:
     return value
 
 
-OneOrMany = BeforeValidator(_listed)
+_Written = float | tuple[float, float] | Literal["self-paced"]
+OneOrMany = BeforeValidator(_listed, json_schema_input_type=str | list[str])
 Words = Annotated[str, AfterValidator(str.strip), Field(max_length=2000)]
+Filled = Annotated[Words, Field(min_length=1)]
+Language = Annotated[str, AfterValidator(_language)]
 Name = Annotated[str, AfterValidator(str.strip), AfterValidator(check_name)]
 Colour = Annotated[str, AfterValidator(_colour)]
 Seconds = Annotated[float, BeforeValidator(_seconds)]
-Duration = Annotated[tuple[float, float] | None, BeforeValidator(_duration)]
+Duration = Annotated[tuple[float, float] | None, BeforeValidator(_duration, json_schema_input_type=_Written)]
 """Written as seconds, as [shortest, longest] or as "self-paced"; held as a range or None."""

@@ -1,0 +1,78 @@
+"""Everything that can be learnt of an author's file without a screen or a voice."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from os import PathLike
+from typing import Any
+
+from paradigms import samples
+from paradigms.document import Document, fold
+from paradigms.editor_schema import json_schema
+from paradigms.files import PARADIGMS, QUESTION_SETS, TASK_FILES, find, kind_of, read_questions
+from paradigms.loading import Paradigm, read_paradigm
+from paradigms.problems import ParadigmError, Problem
+from paradigms.samples import Sample
+from paradigms.schema.table import Table
+from paradigms.schema.tasks import TaskFile
+from paradigms.validation import Source, validate
+
+__all__ = ["Checked", "Sample", "check_file", "json_schema"]
+
+
+@dataclass
+class Checked:
+    file: str
+    kind: str | None = None
+    """One of "paradigm", "yes-no", "four-choice" and "tasks". None for other TOML or, with problems, for no TOML."""
+    keys: tuple[str, ...] = ()
+    """The top-level keys, in lower case."""
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    content: dict[str, Any] | None = None
+    """What the file means, with defaults filled in; None if it has problems."""
+    paradigm: Paradigm | None = None
+    _document: Document | None = field(default=None, repr=False)
+    _sample: Callable[[], list[Sample]] = field(default=list, repr=False)
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        """Of a paradigm, these include what it takes from other files. A file with problems has none."""
+        return self._sample()
+
+    def locate(self, key: str, message: str = "") -> Problem:
+        """A problem at a key such as "montage" or "display.font"."""
+        if self._document is None:
+            return Problem(self.file, None, key, message)
+        return self._document.problem(tuple(key.split(".")), message)
+
+
+def check_file(name_or_path: str | PathLike[str]) -> Checked:
+    """Check a file or anything bundled. Whatever is wrong with it is returned, not raised."""
+    try:
+        document = Document(find(name_or_path, PARADIGMS, QUESTION_SETS, TASK_FILES))
+    except ParadigmError as error:
+        return Checked(str(name_or_path), problems=error.problems)
+    keys = tuple(map(fold, document.data))
+    checked = Checked(str(document.path), kind_of(document), keys, warnings=document.warnings, _document=document)
+    source: Source[Table]
+    if checked.kind is None:
+        return checked
+    if checked.kind == "paradigm":
+        try:
+            checked.paradigm = read_paradigm(document)
+        except ParadigmError as error:
+            checked.problems = error.problems
+            return checked
+        checked.warnings = list(checked.paradigm.warnings)
+        source, sample = checked.paradigm.parts.main, partial(samples.of_paradigm, checked.paradigm.parts)
+    elif checked.kind == "tasks":
+        source = tasks = validate(document, TaskFile)
+        sample = partial(samples.of_tasks, tasks)
+    else:
+        source = questions = read_questions(document)
+        sample = partial(samples.of_questions, questions)
+    checked.problems = sorted(source.problems, key=lambda problem: problem.line or 0)
+    if not checked.problems:
+        checked.content, checked._sample = source.content.model_dump(mode="json", by_alias=True), sample
+    return checked

@@ -1,0 +1,1 @@
+"""The tables of the three kinds of file: paradigms, task files and question sets."""

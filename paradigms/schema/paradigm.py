@@ -1,0 +1,235 @@
+"""The tables of a paradigm file. Tasks say what to do, trials when, blocks how often, and sessions in which order."""
+
+from collections import Counter
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from paradigms.chance import can_limit_runs
+from paradigms.document import fold
+from paradigms.schema.settings import Display, Input, Speech
+from paradigms.schema.table import Conflicts, Shown, Table
+from paradigms.schema.tasks import Task
+from paradigms.timeline import BASELINE_PHASE, TASK_PHASE
+from paradigms.values import Duration, Filled, Language, Name, OneOrMany, Seconds, Words, keyword, reference
+
+MAX_TRIALS_PER_BLOCK = 1000
+MAX_PHASES_PER_SESSION = 20_000
+MAX_SESSIONS = 100
+
+Pages = Annotated[list[Filled], Field(max_length=20), OneOrMany]
+Questionnaires = Annotated[list[Annotated[str, reference("questionnaire")]], Field(max_length=20), OneOrMany]
+
+
+def _two(ends: list[str]) -> list[str]:
+    if len(ends) != 2:
+        raise ValueError('Give two labels, the lowest point first, such as ["Disagree", "Agree"].')
+    return ends
+
+
+Ends = Annotated[list[Filled], AfterValidator(_two)]
+
+
+class Phase(Shown):
+    name: Annotated[Name, AfterValidator(str.lower)]
+    """As in the events table. The phase named "task" is decoded."""
+    duration: Duration = None
+    """Seconds, [shortest, longest] for jitter, or "self-paced"."""
+    show_task: bool | None = None
+    """Show the trial's task. By default only the phase named "task" does."""
+    always_show: Annotated[str, reference("task")] | None = None
+    """A task to show whatever the trial's class, so that the screen does not give the class away."""
+    say: Filled | None = None
+    """Words spoken from the phase's onset."""
+    question: Annotated[Literal["lead", "key", "show"], keyword("lead", "key", "show")] | None = None
+    """Speak the lead or the key of the trial's question, or show the question."""
+    legend: list[Filled] = []
+    """With a shown question: the mental task that stands for each answer, in order."""
+    ask: Annotated[Literal["continue", "choice", "rating"], keyword("continue", "choice", "rating")] | None = None
+    """Wait for a response."""
+    options: list[Words] = Field([], max_length=9)
+    """A choice records the option's text; a rating records its number, and may leave points unlabelled."""
+    ends: Ends | None = None
+    """Instead of options: the labels of a rating's lowest and highest point."""
+    scale: int = Field(5, ge=2, le=9)
+    """With ends: the number of points."""
+    labels_trial: bool = False
+    """The option chosen is the trial's class."""
+
+    @property
+    def shows_task(self) -> bool:
+        return self.name == TASK_PHASE if self.show_task is None else self.show_task
+
+    def conflicts(self) -> Conflicts:
+        if self.duration is None and self.ask is None:
+            yield ("duration",), 'This phase would never end. Give it a duration in seconds, or ask = "continue".'
+        if self.name == BASELINE_PHASE:
+            yield ("name",), "This name is kept for the block's baseline. Set baseline in the block, or rename this."
+        if self.ends and (self.ask != "rating" or self.options):
+            yield ("ends",), 'End labels need ask = "rating", and take the place of options.'
+        elif "scale" in self.model_fields_set and not self.ends:
+            yield ("scale",), 'A scale needs the labels of its ends. Add ends = ["Hard", "Easy"].'
+        elif self.ask in ("choice", "rating") and len(self.options) < 2 and not self.ends:
+            yield ("options",), f'A {self.ask} needs 2 to 9 options, such as ["yes", "no"].'
+        if self.options and self.ask not in ("choice", "rating"):
+            yield ("options",), 'Options need ask = "choice" or ask = "rating".'
+        if self.ask == "choice" and len({fold(option) for option in self.options if option}) < len(self.options):
+            yield ("options",), "Each option of a choice needs a text of its own."
+        if self.labels_trial and self.ask != "choice":
+            yield ("labels_trial",), 'Only a choice can label the trial. Set ask = "choice".'
+        if self.say and self.question in ("lead", "key"):
+            yield ("say",), "This phase already speaks the question. Move these words to a phase of their own."
+        if self.legend and self.question != "show":
+            yield ("legend",), 'A legend goes with question = "show". Set that, or remove the legend.'
+        if self.question == "show" and (self.fixation or self.always_show):
+            yield ("question",), "The question fills the screen. Move the cross or the task to a phase of its own."
+        if self.always_show and self.show_task is not None:
+            yield ("show_task",), "always_show already decides which task is shown. Remove one of the two."
+
+
+class Trial(Table):
+    phase: list[Phase] = Field(min_length=1, max_length=20)
+    """The phases, in order."""
+
+    def conflicts(self) -> Conflicts:
+        for index, phase in enumerate(self.phase):
+            earlier = self.phase[:index]
+            if any(other.name == phase.name for other in earlier):
+                yield ("phase", index, "name"), f'This trial already has a phase named "{phase.name}". Rename one.'
+            if phase.labels_trial and any(other.labels_trial for other in earlier):
+                yield ("phase", index, "labels_trial"), "Only one phase can label the trial. Remove one."
+
+    @property
+    def labelled_by_response(self) -> bool:
+        return any(phase.labels_trial for phase in self.phase)
+
+    @property
+    def has_task(self) -> bool:
+        return any(phase.name == TASK_PHASE for phase in self.phase)
+
+    @property
+    def has_question(self) -> bool:
+        return any(phase.question for phase in self.phase)
+
+
+class Block(Table):
+    trial: Annotated[str, reference("trial")]
+    """The name of the trial that is repeated."""
+    conditions: Annotated[list[Annotated[str, reference("task")]], Field(max_length=100), OneOrMany] = []
+    """Tasks. One that is listed twice comes twice as often. Left out where a question or response gives the class."""
+    repeats: int = Field(1, ge=1, le=MAX_TRIALS_PER_BLOCK)
+    """Trials per condition or, with no conditions, in all."""
+    order: Annotated[Literal["random", "fixed"], keyword("random", "fixed")] = "random"
+    """Of conditions or questions. A fixed order is the one in which they are written."""
+    longest_run: int | None = Field(None, ge=1)
+    """The most trials of one condition in a row."""
+    baseline: Seconds | None = None
+    """Seconds of fixation before the first trial."""
+    instructions: Pages = []
+    """Pages shown before the block."""
+    practice: bool = False
+    """The trials are recorded but not analysed."""
+
+    @property
+    def trials(self) -> int:
+        return max(len(self.conditions), 1) * self.repeats
+
+    def conflicts(self) -> Conflicts:
+        if self.trials > MAX_TRIALS_PER_BLOCK:
+            message = f"This makes {self.trials} trials; the limit is {MAX_TRIALS_PER_BLOCK}. Split the block."
+            yield ("repeats",), message
+        elif self.longest_run and self.order == "fixed":
+            yield ("longest_run",), 'This applies to order = "random" only. Remove one of the two.'
+        elif self.longest_run and not can_limit_runs(Counter(self.conditions * self.repeats), self.longest_run):
+            yield ("longest_run",), "No order of these conditions keeps runs so short. Raise it or add a condition."
+
+
+class Questionnaire(Table):
+    instructions: Pages = []
+    """Pages shown before the first item."""
+    scale: int = Field(7, ge=2, le=9)
+    """The number of points."""
+    ends: Ends
+    """The labels of the lowest and the highest point."""
+    items: dict[str, Filled] = Field(min_length=1, max_length=100)
+    """Each column's name with its statement, in the order of asking."""
+
+
+class Session(Table):
+    blocks: Annotated[list[Annotated[str, reference("block")]], Field(min_length=1, max_length=100), OneOrMany]
+    """Names of blocks, in order."""
+    repeat: int = Field(1, ge=1, le=MAX_SESSIONS)
+    """How many sessions in a row follow this plan, each with its own random choices."""
+    instructions: Pages = []
+    """Pages that open the session."""
+    before: Questionnaires = []
+    """Questionnaires before the first block."""
+    after: Questionnaires = []
+    """Questionnaires after the last block."""
+    break_: Duration = Field(None, alias="break")
+    """Between blocks: seconds, a range, or by default "self-paced"."""
+    break_text: Words = "Take a short break."
+    """Shown during breaks."""
+    farewell: Words = ""
+    """Shown for three seconds at the end."""
+
+    def conflicts(self) -> Conflicts:
+        for name, count in Counter(self.before + self.after).items():
+            if count > 1:
+                key = "after" if name in self.after else "before"
+                yield (key,), f'"{name}" has one row per session, so it can be asked once. Copy it under another name.'
+
+
+class ParadigmFile(Table):
+    title: Words = ""
+    """Shown to the experimenter."""
+    description: Words = ""
+    """A sentence or two on the study."""
+    language: Language = "en"
+    """A code such as "en" or "ko". It chooses the synthetic voice for `say`."""
+    montage: Filled | None = None
+    """A bundled name, or a path from this file's folder."""
+    recipe: Filled | None = None
+    """The default analysis: a bundled name or a path."""
+    groups: Annotated[list[Name], OneOrMany] = []
+    """The groups that participants are assigned to."""
+    include: Annotated[list[Filled], Field(max_length=20), OneOrMany] = []
+    """Task files: bundled names or paths. A task of the same name in this file takes precedence."""
+    questions: Filled | None = None
+    """A question set: a bundled name or a path."""
+    practice_questions: Filled | None = None
+    """The question set of practice blocks."""
+    reuse_questions: bool = False
+    """Ask the same questions in every session. By default no question is asked twice."""
+    display: Display = Field(default_factory=Display)
+    """Colours and lettering."""
+    input: Input = Field(default_factory=Input)
+    """How the participant answers."""
+    speech: Speech = Field(default_factory=Speech)
+    """The synthetic voice and the loudspeaker."""
+    task: dict[str, Task] = Field({}, max_length=100)
+    """Tasks, by name."""
+    trial: dict[str, Trial] = Field(min_length=1, max_length=100)
+    """Kinds of trial, by name."""
+    block: dict[str, Block] = Field(min_length=1, max_length=100)
+    """Blocks, by name."""
+    questionnaire: dict[str, Questionnaire] = Field({}, max_length=100)
+    """Questionnaires, by the name of their table under phenotype/."""
+    session: list[Session] = Field(min_length=1)
+    """The sessions, in order."""
+
+    @property
+    def plans(self) -> list[Session]:
+        """One entry for each session."""
+        return [plan for plan in self.session for _ in range(plan.repeat)]
+
+    def conflicts(self) -> Conflicts:
+        if len({fold(group) for group in self.groups}) < len(self.groups):
+            yield ("groups",), "A group is listed twice. Remove one."
+        if (count := sum(session.repeat for session in self.session)) > MAX_SESSIONS:
+            yield ("session",), f"This makes {count} sessions; the limit is {MAX_SESSIONS}."
+        for index, session in enumerate(self.session):
+            blocks = [self.block[name] for name in session.blocks]
+            count = sum(block.trials * len(self.trial[block.trial].phase) for block in blocks)
+            if count > MAX_PHASES_PER_SESSION:
+                yield ("session", index, "blocks"), f"This makes {count} phases; the limit is {MAX_PHASES_PER_SESSION}."

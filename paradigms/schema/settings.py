@@ -1,0 +1,90 @@
+"""The tables that hold for a whole session: screen, buttons and voice."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+
+from paradigms.document import fold
+from paradigms.problems import suggest
+from paradigms.schema.table import Conflicts, Table
+from paradigms.timeline import Settings
+from paradigms.values import Colour, Filled, check_media, media
+
+FONT_FILES = (".ttf", ".otf", ".ttc")
+
+_KEYS = (
+    *("space", "return", "tab", "backspace", "delete", "insert", "home", "end", "pageup", "pagedown"),
+    *("left", "right", "up", "down", "lshift", "rshift", "lctrl", "rctrl", "comma", "period", "slash", "backslash"),
+    *("minus", "equal", "semicolon", "apostrophe", "bracketleft", "bracketright"),
+)
+_KEY_SPELLINGS = {"enter": "return", "spacebar": "space", "page_up": "pageup", "page_down": "pagedown"}
+
+
+def _key(value: Any) -> str:
+    key = _KEY_SPELLINGS.get(fold(str(value)), fold(str(value)))
+    if key in ("esc", "escape"):
+        raise ValueError("Esc belongs to the experimenter, so it cannot be an answer. Choose another key.")
+    if key not in _KEYS and not re.fullmatch(r"[a-z0-9]|num_[0-9]|f[1-9]|f1[0-2]", key):
+        raise ValueError(f'"{value}" is not a letter, a digit or the name of a key. {suggest(key, _KEYS)}')
+    return key
+
+
+def _byte(value: Any) -> Any:
+    return ord(value) if isinstance(value, str) and len(value) == 1 else value
+
+
+def _font(value: str, info: ValidationInfo) -> str:
+    return check_media(value, info, FONT_FILES) if re.search(r"[/\\]|\.\w{3,5}$", value) else value
+
+
+def _several(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+_Buttons = BeforeValidator(_several, json_schema_input_type=str | int | list[str | int])
+_Keys = Annotated[list[Annotated[str, BeforeValidator(_key)]], Field(min_length=1), _Buttons]
+_Bytes = Annotated[list[Annotated[int, Field(ge=0, le=255), BeforeValidator(_byte)]], Field(min_length=1), _Buttons]
+
+
+class Display(Table):
+    background: Colour = Settings.model_fields["background"].default
+    """The screen's colour."""
+    foreground: Colour = Settings.model_fields["foreground"].default
+    """The colour of text."""
+    text_size: float = Field(Settings.model_fields["text_size"].default, ge=0.01, le=0.3)
+    """As a fraction of the screen's height."""
+    font: Annotated[Filled, AfterValidator(_font)] | None = None
+    """An installed family, or a .ttf, .otf or .ttc file."""
+
+    def conflicts(self) -> Conflicts:
+        if self.background == self.foreground:
+            yield ("foreground",), "Is the same as the background, so no text would show. Change one of them."
+
+
+class Input(Table):
+    keys: dict[str, _Keys] = {}
+    """Keys by what they choose, such as yes = "left". Other options take the number key of their position."""
+    mouse: bool = True
+    """Options can be clicked."""
+    serial_port: Filled | None = None
+    """The port of a serial button box, such as "COM3"."""
+    serial_baud: int = Field(9600, ge=50, le=4_000_000)
+    """The box's speed."""
+    serial: dict[str, _Bytes] = {}
+    """Bytes by what they choose: 0 to 255, or one character in quotes. By default digits act as number keys."""
+    scan: float | None = Field(None, ge=0.2, le=60)
+    """Single-switch scanning: seconds for which each option is lit."""
+
+    def conflicts(self) -> Conflicts:
+        if self.serial and not self.serial_port:
+            yield ("serial",), 'These bytes need a port to come from. Add serial_port, such as "COM3".'
+
+
+class Speech(Table):
+    piper: Annotated[str, media(".onnx")] | None = None
+    """A Piper voice (.onnx). Without one, eSpeak NG speaks."""
+    rate: int = Field(160, ge=80, le=450)
+    """Words per minute."""
+    speaker: Filled | None = None
+    """Part of an output device's name; by default the system's."""

@@ -1,0 +1,151 @@
+"""Turn the tables of a paradigm into phases: what is shown, said and asked, and the words that log it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from paradigms.prompts import Cue
+from paradigms.schema import paradigm as schema
+from paradigms.schema.questions import FourChoice, Question, YesNo
+from paradigms.schema.settings import FONT_FILES
+from paradigms.schema.table import Shown
+from paradigms.timeline import (
+    Ask,
+    Element,
+    Fixation,
+    Input,
+    Legend,
+    Option,
+    Phase,
+    Place,
+    Series,
+    Settings,
+    Speech,
+    Text,
+    Voice,
+)
+
+ANSWER_PHASE = "answer"
+
+_FAREWELL_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Posed:
+    """A question, with what its file adds to it."""
+
+    question: Question
+    language: str
+    folder: Path
+
+
+def trial_phase(
+    phase: schema.Phase, seconds: float | None, *, language: str, cue: Cue | None = None, posed: Posed | None = None
+) -> Phase:
+    parts: list[Shown] = [phase, cue.task] if cue else [phase]
+    middle: list[Element] = [Fixation(colour=part.colour) for part in parts if part.fixation][:1]
+    centre_taken = bool(middle)
+    words = [part.text for part in parts]
+    if cue and cue.prompt:
+        middle.append(cue.prompt)
+        words.append(cue.words or "")
+        centre_taken |= (cue.prompt.items[0] if isinstance(cue.prompt, Series) else cue.prompt).place == "centre"
+    speech = Speech(text=phase.say, language=language) if phase.say else None
+    spare: Place = "top" if centre_taken else "centre"
+    if posed and phase.question == "show":
+        text = _wording(posed.question)
+        options = _options(posed.question, phase.legend)
+        middle += [Text(text=text, place="top"), Legend(options=options)]
+        words += [text, *(f"{o.value}: {o.label}" + (f" ({o.detail})" if o.detail else "") for o in options)]
+        spare = "bottom"
+    elif posed and phase.question and isinstance(posed.question, YesNo):
+        audio = getattr(posed.question, f"{phase.question}_audio")
+        text = getattr(posed.question, phase.question)
+        speech = Speech(text=text, language=posed.language, audio=str(posed.folder / audio) if audio else None)
+    texts = [Text(text=p.text, place=p.place or spare, size=p.size, colour=p.colour) for p in parts if p.text]
+    return Phase(
+        name=phase.name,
+        duration=seconds,
+        screen=(*texts, *middle),
+        speech=speech,
+        ask=ask_of(phase),
+        prompt=_logged(*words, speech.text if speech else ""),
+    )
+
+
+def ask_of(phase: schema.Phase) -> Ask | None:
+    if phase.ask is None:
+        return None
+    if phase.ask == "continue":
+        return _continue()
+    if phase.ask == "rating":
+        return Ask(kind="rating", options=_points(_ends_only(phase.scale, phase.ends) if phase.ends else phase.options))
+    options = tuple(Option(value=" ".join(label.split()), label=label) for label in phase.options)
+    return Ask(kind="choice", options=options, labels_trial=phase.labels_trial)
+
+
+def answer_phase(question: Question) -> Phase:
+    """The button press that labels a trial whose question has no known answer."""
+    ask = Ask(kind="choice", options=_options(question, []), labels_trial=True)
+    text = _wording(question)
+    return Phase(name=ANSWER_PHASE, screen=(Text(text=text),), ask=ask, prompt=_logged(text))
+
+
+def pages(texts: list[str]) -> tuple[Phase, ...]:
+    return tuple(Phase(name="instructions", screen=(Text(text=text, size=0.8),), ask=_continue()) for text in texts)
+
+
+def items(name: str, form: schema.Questionnaire) -> Iterator[Phase]:
+    options = _points(_ends_only(form.scale, form.ends))
+    for item, text in form.items.items():
+        ask = Ask(kind="rating", options=options, questionnaire=name, item=item)
+        yield Phase(name="questionnaire", screen=(Text(text=text),), ask=ask, prompt=_logged(text))
+
+
+def break_phase(plan: schema.Session, seconds: float | None) -> Phase:
+    ask = None if seconds else _continue()
+    return Phase(name="break", duration=seconds, screen=(Text(text=plan.break_text),), ask=ask)
+
+
+def farewell(plan: schema.Session) -> tuple[Phase, ...]:
+    phase = Phase(name="farewell", duration=_FAREWELL_SECONDS, screen=(Text(text=plan.farewell),))
+    return (phase,) if plan.farewell else ()
+
+
+def settings_of(content: schema.ParadigmFile, folder: Path) -> Settings:
+    font, speech = content.display.font, content.speech
+    piper = str(folder / speech.piper) if speech.piper else None
+    return Settings(
+        **content.display.model_dump(exclude={"font"}),
+        font=str(folder / font) if font and font.lower().endswith(FONT_FILES) else font,
+        input=Input(**content.input.model_dump()),
+        voice=Voice(piper=piper, words_per_minute=speech.rate, speaker=speech.speaker),
+    )
+
+
+def _wording(question: Question) -> str:
+    return question.text if isinstance(question, FourChoice) else f"{question.lead} {question.key}"
+
+
+def _options(question: Question, legend: list[str]) -> tuple[Option, ...]:
+    labels = question.choices if isinstance(question, FourChoice) else question.answers
+    return tuple(
+        Option(value=value, label=label, detail=legend[index] if legend else None)
+        for index, (value, label) in enumerate(zip(question.answers, labels, strict=True))
+    )
+
+
+def _ends_only(scale: int, ends: list[str]) -> list[str]:
+    return [ends[0], *[""] * (scale - 2), ends[1]]
+
+
+def _points(labels: list[str]) -> tuple[Option, ...]:
+    return tuple(Option(value=str(number), label=label) for number, label in enumerate(labels, 1))
+
+
+def _continue() -> Ask:
+    return Ask(kind="continue", options=(Option(value="continue", label="Continue"),))
+
+
+def _logged(*texts: str) -> str | None:
+    return " | ".join(" ".join(text.split()) for text in texts if text) or None
