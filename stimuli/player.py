@@ -1,18 +1,21 @@
 """Play cues on time. Knows a stage, a clock and a way to report, and nothing of PsychoPy."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from math import floor, inf
 from typing import Any, Protocol
 
-from paradigms.timeline import Phase
-from stimuli import keys
-from stimuli.messages import Cue, Escape, Offset, Onset, Report, Response
+from paradigms.timeline import Input, Phase, Series, Speech
+from stimuli import views
+from stimuli.messages import Cue, Escape, Notice, Offset, Onset, Report, Response
+from stimuli.responses.keys import ESCAPE
+from stimuli.responses.mapping import Byte, Key, Press, answer
+from stimuli.views import View
 
-_STEP = 0.004
-"""Seconds between looks at the keyboard where no flip sets the pace."""
+_STEP, _KEEN_STEP = 0.004, 0.001
+"""Seconds between looks at the keyboard where no flip sets the pace, and while an answer is awaited."""
 _GRACE = 0.05
 """A cue may arrive this long after its deadline, about three frames, and still keep the schedule."""
 _BUILD_AHEAD = 4
@@ -25,13 +28,23 @@ class Stage(Protocol):
     damaged: bool
     """The window was uncovered, and has not been drawn since."""
 
-    def build(self, phase: Phase, chosen: str | None = None) -> Any: ...
+    def build(self, phase: Phase, view: View) -> Any: ...
 
     def show(self, screen: Any) -> None:
         """Draw what `build` returned, or the bare background for None, and flip."""
 
-    def pressed(self) -> list[str]:
-        """The keys pressed since the last call."""
+    def events(self) -> list[Press | str]:
+        """The presses, and the notices for the experimenter, since the last call."""
+
+
+class ButtonBox(Protocol):
+    def events(self) -> list[Byte | str]: ...
+
+
+class Speaker(Protocol):
+    def load(self, speech: Speech, *, speed: float) -> Any: ...
+
+    def play(self, clip: Any) -> None: ...
 
 
 @dataclass
@@ -39,12 +52,20 @@ class _Waiting:
     cue: Cue
     arrived: float
     screen: Any = None
+    clip: Any = None
 
 
 @dataclass
 class _Playing:
     cue: Cue
     auto_time: float
+    onset: float
+    anchor: float
+    """The time from which the phase's moments count."""
+    moments: Iterator[float]
+    view: View
+    next_moment: float = inf
+    next_screen: Any = None
     answered: bool = False
     dropped_frames: int = 0
 
@@ -58,7 +79,11 @@ class Player:
         clock: Callable[[], float],
         sleep: Callable[[float], None],
         speed: float = 1.0,
+        controls: Input | None = None,
+        box: ButtonBox | None = None,
+        speaker: Speaker | None = None,
     ) -> None:
+        self._controls, self._box, self._speaker = controls or Input(), box, speaker
         self._stage, self._report, self._clock, self._sleep, self._speed = stage, report, clock, sleep, speed
         self._period = 1 / stage.refresh_rate if stage.refresh_rate else None
         self._queue: deque[_Waiting] = deque()
@@ -76,7 +101,7 @@ class Player:
     def step(self) -> None:
         """Advance by one frame or, without vsync, by a few milliseconds."""
         self._build_one()
-        self._read_keys(self._clock())
+        self._read_presses()
         now = self._clock()
         if self._playing and self._playing.cue.auto_response is not None and now >= self._playing.auto_time:
             self._respond(self._playing.cue.auto_response, now)
@@ -87,33 +112,72 @@ class Player:
             self._end(self._deadline)
         if now >= self._blank_time:
             self._screen, self._stale, self._blank_time = None, True, inf
-        if self._period or self._stale or self._stage.damaged:
+        if self._playing and self._is_near(self._change_time(), now):
+            self._change(self._playing)
+        elif self._period or self._stale or self._stage.damaged:
             self._flip()
+            self._listen_between_frames()
         else:
-            left = inf if self._deadline is None else self._deadline - now
-            self._sleep(left if 0 < left < _STEP else _STEP)
+            left = min(inf if self._deadline is None else self._deadline, self._change_time()) - now
+            step = _KEEN_STEP if self._is_asking() else _STEP
+            self._sleep(left if 0 < left < step else step)
+
+    def _is_asking(self) -> bool:
+        return self._playing is not None and self._playing.cue.phase.ask is not None and not self._playing.answered
+
+    def _listen_between_frames(self) -> None:
+        """A flip blocks until the next frame, so the first half of each is spent on the keyboard."""
+        while self._period and self._is_asking() and self._clock() < self._flipped + self._period / 2 - _KEEN_STEP:
+            self._sleep(_KEEN_STEP)
+            self._read_presses()
 
     def _build_one(self) -> None:
-        hurried = self._deadline is not None and self._deadline - self._clock() < _BUILD_MARGIN
+        playing, change = self._playing, self._change_time()
+        if playing and playing.next_screen is None and change < inf:
+            playing.next_screen = self._stage.build(playing.cue.phase, View(playing.next_moment, playing.view.chosen))
+            if not (self._queue and self._queue[0].screen is None):
+                return
+        hurried = min(inf if self._deadline is None else self._deadline, change) - self._clock() < _BUILD_MARGIN
         for waiting in islice(self._queue, 1 if hurried else _BUILD_AHEAD):
             if waiting.screen is None:
-                waiting.screen = self._stage.build(waiting.cue.phase)
+                waiting.screen = self._stage.build(waiting.cue.phase, View())
+                if self._speaker and waiting.cue.phase.speech:
+                    waiting.clip = self._speaker.load(waiting.cue.phase.speech, speed=self._speed)
                 return
 
+    def _change_time(self) -> float:
+        """When the playing phase's screen next changes. A change that could delay the next onset is left out."""
+        if self._playing is None:
+            return inf
+        time = self._playing.anchor + self._playing.next_moment / self._speed
+        return time if self._deadline is None or time < self._deadline - _GRACE else inf
+
+    def _change(self, playing: _Playing) -> None:
+        moment, chosen = playing.next_moment, playing.view.chosen
+        self._screen = playing.next_screen or self._stage.build(playing.cue.phase, View(moment, chosen))
+        # Presses up to the flip were aimed at the option that was lit before it.
+        self._read_presses(until=self._flip())
+        playing.view = playing.view._replace(moment=moment)
+        playing.next_moment, playing.next_screen = next(playing.moments, inf), None
+
     def _is_due(self, now: float) -> bool:
-        if self._deadline is None:
-            return self._playing is None or self._playing.answered or self._playing.cue.phase.ask is None
+        return not self._is_asking() if self._deadline is None else self._is_near(self._deadline, now)
+
+    def _is_near(self, time: float, now: float) -> bool:
+        """Whether the next flip is the best one for something that is due at `time`."""
         if self._period is None:
-            return now >= self._deadline
+            return now >= time
         next_flip = self._flipped + (floor((now - self._flipped) / self._period) + 1) * self._period
-        return next_flip + self._period / 2 >= self._deadline
+        return next_flip + self._period / 2 >= time
 
     def _begin(self) -> None:
         waiting = self._queue[0]
         cue, self._screen = waiting.cue, waiting.screen
         time = self._flip()
+        if self._speaker and waiting.clip is not None:
+            self._speaker.play(waiting.clip)
         # Keys that came in up to the flip were pressed at the previous screen.
-        self._read_keys(time)
+        self._read_presses(until=time)
         self._end(time)
         self._queue.popleft()
         planned = time if self._deadline is None else self._deadline
@@ -121,8 +185,9 @@ class Player:
         duration = cue.phase.duration
         self._deadline = None if duration is None else anchor + duration / self._speed
         delay = 1.0 if duration is None or duration > 1 else duration / 2
-        self._playing = _Playing(cue, auto_time=time + delay / self._speed)
-        self._blank_time = inf
+        moments = views.moments(cue.phase, self._controls)
+        self._playing = _Playing(cue, time + delay / self._speed, time, anchor, moments, View(), next(moments, inf))
+        self._screen, self._stale, self._blank_time = waiting.screen, False, inf
         self._report(Onset(id=cue.id, time=time, planned=planned))
 
     def _end(self, time: float) -> None:
@@ -142,13 +207,18 @@ class Player:
         self._flipped, self._stale = time, False
         return time
 
-    def _read_keys(self, time: float) -> None:
-        for key in self._stage.pressed():
-            ask = self._playing.cue.phase.ask if self._playing else None
-            if key == keys.ESCAPE:
+    def _read_presses(self, until: float = inf) -> None:
+        events = [*self._stage.events(), *(self._box.events() if self._box else ())]
+        for text in (event for event in events if isinstance(event, str)):
+            self._report(Notice(text=text))
+        for press in sorted((event for event in events if not isinstance(event, str)), key=lambda press: press.time):
+            playing = self._playing
+            if isinstance(press, Key) and press.name == ESCAPE:
                 self._report(Escape())
-            elif ask and (value := keys.answer(ask, key)) is not None:
-                self._respond(value, time)
+            elif playing and (ask := playing.cue.phase.ask) and press.time >= playing.onset:
+                lit = views.lit(playing.cue.phase, self._controls, playing.view)
+                if (value := answer(ask, self._controls, press, lit)) is not None:
+                    self._respond(value, min(press.time, until))
 
     def _respond(self, value: str, time: float) -> None:
         playing = self._playing
@@ -161,5 +231,9 @@ class Player:
         if self._deadline is None:
             if not self._queue:
                 self._end(time)
-        elif self._deadline - time > _BUILD_MARGIN:
-            self._screen, self._stale = self._stage.build(playing.cue.phase, value), True
+        else:
+            playing.view, playing.next_screen = playing.view._replace(chosen=value), None
+            if not any(isinstance(element, Series) for element in playing.cue.phase.screen):
+                playing.moments, playing.next_moment = iter(()), inf
+            if self._deadline - time > _BUILD_MARGIN:
+                self._screen, self._stale = self._stage.build(playing.cue.phase, playing.view), True

@@ -9,10 +9,14 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+from stimuli.drawing.pictures import PictureError
 from stimuli.messages import Close, Cue, Notice, Open, Ready, Report, decode, encode
 from stimuli.player import Player
+from stimuli.responses.serial_box import SerialBox, SerialError
+from stimuli.sound import SoundError
 
 if TYPE_CHECKING:
+    from stimuli.sound.playback import Loudspeaker
     from stimuli.window import Window
 
 
@@ -64,21 +68,49 @@ def present(connection: Connection, clock: Callable[[], float]) -> None:
             engine.send(Notice(text="The presenter's first command must be Open.", fatal=True))
             return
         try:
-            window = _open(request, engine, clock)
-        except _Finished:
-            raise
-        except (Exception, SystemExit) as error:  # PsychoPy exits on some faults.
-            engine.send(Notice(text=f"The window could not open ({_cause(error)}). {_remedy(error)}", fatal=True))
-            return
-        try:
-            with closing(window):
-                engine.send(Ready(size=window.size, refresh_rate=window.refresh_rate))
-                _play(Player(window, engine.send, clock=clock, sleep=time.sleep, speed=request.speed), engine)
+            with ExitStack() as devices:
+                _serve(request, engine, clock, devices)
+        except (SerialError, SoundError, PictureError) as error:
+            engine.send(Notice(text=str(error), fatal=True))
         except _Finished:
             raise
         except (Exception, SystemExit) as error:
             text = f"The window failed ({_cause(error)}). Check the display and its driver, then start again."
             engine.send(Notice(text=text, fatal=True))
+
+
+def _serve(request: Open, engine: _Engine, clock: Callable[[], float], devices: ExitStack) -> None:
+    """The window opens last, because it takes seconds and covers the desktop."""
+    controls, box, speaker = request.settings.input, None, None
+    if controls.serial_port:
+        box = devices.enter_context(closing(SerialBox(controls.serial_port, controls.serial_baud, clock)))
+    if request.sound:
+        speaker = devices.enter_context(closing(_open_loudspeaker(request)))
+    try:
+        window = devices.enter_context(closing(_open(request, engine, clock)))
+    except _Finished:
+        raise
+    except (Exception, SystemExit) as error:  # PsychoPy exits on some faults.
+        engine.send(Notice(text=f"The window could not open ({_cause(error)}). {_remedy(error)}", fatal=True))
+        return
+    engine.send(Ready(size=window.size, refresh_rate=window.refresh_rate))
+    player = Player(
+        window,
+        engine.send,
+        clock=clock,
+        sleep=time.sleep,
+        speed=request.speed,
+        controls=controls,
+        box=box,
+        speaker=speaker,
+    )
+    _play(player, engine)
+
+
+def _open_loudspeaker(request: Open) -> "Loudspeaker":
+    from stimuli.sound.playback import Loudspeaker
+
+    return Loudspeaker(request.settings.voice)
 
 
 def _open(request: Open, engine: _Engine, clock: Callable[[], float]) -> "Window":

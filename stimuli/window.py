@@ -3,18 +3,31 @@
 import sys
 import time
 from collections.abc import Callable
+from functools import lru_cache
+from math import inf
+from typing import NamedTuple
 
 import pyglet
 from PIL import ImageColor
-from psychopy import event, logging, visual
+from psychopy import logging, visual
 
 from paradigms.timeline import Phase, Settings
-from stimuli.keys import ESCAPE
+from stimuli.drawing.sprite import Box, Sprite
 from stimuli.refresh import measure_refresh_rate
+from stimuli.responses.keys import ESCAPE
+from stimuli.responses.mapping import Click, Key, Press
 from stimuli.scene import lay_out
-from stimuli.sprite import Sprite
+from stimuli.views import View
 
 _WINDOWED_SIZE = (1024, 576)
+_KEPT_STIMULI = 128
+_FOCUS_RETRY = 0.5
+"""Seconds between requests for the keyboard, which a desktop may refuse."""
+
+
+class Screen(NamedTuple):
+    stimuli: list[visual.ImageStim]
+    targets: dict[str, Box]
 
 
 def count_screens() -> int:
@@ -26,8 +39,14 @@ class Window:
 
     def __init__(self, settings: Settings, *, windowed: bool, screen: int, clock: Callable[[], float]) -> None:
         logging.console.setLevel(logging.CRITICAL + 1)
-        self._settings = settings
-        self._close_requested = False
+        self._settings, self._clock = settings, clock
+        self._events: list[Press | str] = []
+        self._targets: dict[str, Box] = {}
+        self._pointer_shown: bool | None = None
+        self._awaits_text = False
+        self._refocus_time = inf
+        # The views of a phase share most of their sprites.
+        self._stimulus = lru_cache(maxsize=_KEPT_STIMULI)(self._make_stimulus)
         self._window = visual.Window(
             size=_WINDOWED_SIZE,
             fullscr=not windowed,
@@ -42,7 +61,6 @@ class Window:
             autoLog=False,
             gammaErrorPolicy="ignore",
         )
-        self._window.winHandle.push_handlers(on_expose=self._on_expose, on_close=self._on_close)
         self._window.winHandle.activate()
         if sys.platform == "linux":
             # pyglet asks for this on its first X connection only, and PsychoPy opens another. Without it a held key
@@ -50,40 +68,57 @@ class Window:
             pyglet.window.xlib.XkbSetDetectableAutoRepeat(self._window.winHandle.display._display, 1, None)
         self.size = (int(self._window.size[0]), int(self._window.size[1]))
         # The first stimulus drawn compiles shaders, which must not delay an onset.
-        for stimulus in self.build(Phase.model_validate({"name": "warm-up", "screen": [{"kind": "fixation"}]})):
+        warm_up = Phase.model_validate({"name": "warm-up", "screen": [{"kind": "fixation"}]})
+        for stimulus in self.build(warm_up, View()).stimuli:
             stimulus.draw()
         self._window.clearBuffer()
         self.refresh_rate = measure_refresh_rate(self._window.flip, clock, time.sleep)
         self.damaged = False
+        self._window.winHandle.push_handlers(
+            on_expose=self._on_expose,
+            on_close=self._on_close,
+            on_key_press=self._on_key_press,
+            on_text=self._on_text,
+            on_mouse_press=self._on_mouse_press,
+            on_activate=self._on_activate,
+            on_deactivate=self._on_deactivate,
+        )
 
-    def build(self, phase: Phase, chosen: str | None = None) -> list[visual.ImageStim]:
-        return [self._stimulus(sprite) for sprite in lay_out(phase, self._settings, self.size, chosen=chosen)]
+    def build(self, phase: Phase, view: View) -> Screen:
+        scene = lay_out(phase, self._settings, self.size, view)
+        return Screen([self._stimulus(sprite) for sprite in scene.sprites], scene.answers.targets)
 
-    def show(self, screen: list[visual.ImageStim] | None) -> None:
+    def show(self, screen: Screen | None) -> None:
         self.damaged = False
-        for stimulus in screen or ():
+        stimuli, targets = screen or Screen([], {})
+        for stimulus in stimuli:
             stimulus.draw()
+        pointer = bool(targets) and self._settings.input.mouse and not self._settings.input.scan
+        if pointer != self._pointer_shown:
+            self._window.mouseVisible = self._pointer_shown = pointer
         self._window.flip()
+        self._targets = targets
 
-    def pressed(self) -> list[str]:
-        pressed = event.getKeys()
-        if self._close_requested:
-            self._close_requested = False
-            pressed.append(ESCAPE)
-        return pressed
+    def events(self) -> list[Press | str]:
+        self._window.winHandle.dispatch_events()
+        if self._clock() >= self._refocus_time:
+            self._refocus_time = self._clock() + _FOCUS_RETRY
+            self._window.winHandle.activate()
+        events, self._events = self._events, []
+        return events
 
     def close(self) -> None:
         self._window.close()
 
-    def _stimulus(self, sprite: Sprite) -> visual.ImageStim:
+    def _make_stimulus(self, sprite: Sprite) -> visual.ImageStim:
         """Placed in normalised units, which mean the same on screens whose pixels are scaled."""
-        width, height = self.size
+        (width, height), art = self.size, sprite.art
         return visual.ImageStim(
             self._window,
-            image=sprite.image,
+            image=sprite.image(),
             units="norm",
-            pos=((sprite.left + sprite.right) / width - 1, 1 - (sprite.top + sprite.bottom) / height),
-            size=(2 * sprite.image.width / width, 2 * sprite.image.height / height),
+            pos=((2 * sprite.left + art.width) / width - 1, 1 - (2 * sprite.top + art.height) / height),
+            size=(2 * art.width / width, 2 * art.height / height),
             interpolate=False,
             autoLog=False,
         )
@@ -93,5 +128,38 @@ class Window:
 
     def _on_close(self) -> bool:
         """The close button acts as Esc does: the engine decides what follows."""
-        self._close_requested = True
+        self._events.append(Key(self._clock(), ESCAPE))
         return pyglet.event.EVENT_HANDLED
+
+    def _on_key_press(self, symbol: int, _modifiers: int) -> bool:
+        """Presses are events, not states, so one that is over within a frame still counts, and counts once."""
+        name = pyglet.window.key.symbol_string(symbol).lower().lstrip("_")
+        # pyglet has no name for a key such as é, but the text that it types follows.
+        self._awaits_text = name.startswith("user_key") or (name.isdigit() and len(name) > 1)
+        if not self._awaits_text:
+            self._events.append(Key(self._clock(), name))
+        return pyglet.event.EVENT_HANDLED
+
+    def _on_text(self, text: str) -> bool:
+        if self._awaits_text:
+            self._awaits_text = False
+            self._events.append(Key(self._clock(), text))
+        return pyglet.event.EVENT_HANDLED
+
+    def _on_mouse_press(self, x: float, y: float, _button: int, _modifiers: int) -> bool:
+        """pyglet counts from the bottom left, in points, of which a dense screen has fewer than pixels."""
+        scale = self.size[0] / self._window.winHandle.width
+        hits = (value for value, box in self._targets.items() if box.holds(x * scale, self.size[1] - y * scale))
+        self._events.append(Click(self._clock(), next(hits, None)))
+        return pyglet.event.EVENT_HANDLED
+
+    def _on_activate(self) -> None:
+        self._refocus_time = inf
+
+    def _on_deactivate(self) -> None:
+        if self._refocus_time == inf:
+            self._refocus_time = self._clock()
+            self._events.append(
+                "The participant's window lost the keyboard, and is taking it back. "
+                "If keys do not answer, click that window."
+            )

@@ -1,0 +1,142 @@
+"""Find what would go wrong on a screen, with no display and without drawing it."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from functools import lru_cache
+from pathlib import Path
+
+from paradigms.timeline import Ask, Input, Legend, Phase, Picture, Series, Settings, Text
+from stimuli.drawing import fonts, shaping
+from stimuli.drawing.lettering import tidy
+from stimuli.drawing.pictures import PictureError, fitted
+from stimuli.responses import keys, mapping
+from stimuli.scene import lay_out
+
+_SCREENS = {"16:9": (1920, 1080), "4:3": (1440, 1080)}
+
+
+def screen_problems(phase: Phase, settings: Settings) -> list[str]:
+    """Each with its cause and remedy. A fault in the settings reads the same for every phase."""
+    problems = [*_font_problems(settings.font), *_key_problems(settings.input)]
+    for text in _texts(phase):
+        problems += _glyph_problems(text, settings.font)
+    if phase.ask:
+        problems += _answer_problems(phase.ask, settings.input, phase.duration)
+    readable = []
+    for element in phase.screen:
+        try:
+            if isinstance(element, Picture):
+                fitted(element.path, 1, 1)
+            readable.append(element)
+        except PictureError as error:
+            problems.append(str(error))
+    problems += _layout_problems(tuple(readable), phase.ask, settings.model_dump_json())
+    return list(dict.fromkeys(problems))
+
+
+def _texts(phase: Phase) -> Iterator[str]:
+    options = list(phase.ask.options) if phase.ask else []
+    for element in phase.screen:
+        if isinstance(element, Text):
+            yield element.text
+        elif isinstance(element, Series):
+            yield from (item.text for item in element.items)
+        elif isinstance(element, Legend):
+            options += element.options
+    yield from (text for option in options for text in (option.label, option.detail) if text)
+
+
+def _quote(text: str) -> str:
+    line = " ".join(text.split())
+    return f'"{line}"' if len(line) <= 40 else f'"{line[:39]}…"'
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    return "".join(f' Did you mean "{match}"?' for match in get_close_matches(name, sorted(known), 1))
+
+
+@lru_cache(maxsize=16)
+def _font_problems(family: str | None) -> tuple[str, ...]:
+    if not family or fonts.exists(family):
+        return ()
+    if Path(family).is_absolute():
+        return (f"The font file {family} is missing or unreadable. Name a TrueType or OpenType file.",)
+    hint = _suggestion(family, fonts.families())
+    return (f'The font "{family}" is not installed. Install it, or give the path of its file.{hint}',)
+
+
+def _glyph_problems(text: str, family: str | None) -> Iterator[str]:
+    letters = "".join(tidy(text).split())
+    if fonts.is_common(letters):
+        return
+    if missing := [letter for letter in dict.fromkeys(letters) if fonts.font_for(letter, family) is None]:
+        named = ", ".join(f"U+{ord(letter):04X} {unicodedata.name(letter, '')}".strip() for letter in missing[:3])
+        more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
+        yield (
+            f"No installed font has {named}{more}, so {_quote(text)} would show empty boxes. "
+            "Install a font for this script (the Noto fonts cover most), or name a font file."
+        )
+    if not shaping.has_raqm() and any(map(shaping.needs_raqm, letters)):
+        yield (
+            f"The script of {_quote(text)} needs shaping, and Pillow's raqm layout is not available. "
+            "Install the FriBiDi library (libfribidi0 on Debian and Ubuntu), or show the text as a picture."
+        )
+
+
+def _key_problems(controls: Input) -> Iterator[str]:
+    for value, names in controls.keys.items():
+        for name in names:
+            key = keys.canonical(name)
+            if key == keys.ESCAPE:
+                yield f'Esc belongs to the experimenter, so it cannot answer "{value}". Choose another key.'
+            elif not keys.is_key(key):
+                yield (
+                    f'"{name}", given for "{value}", is not the name of a key. Use a letter, a digit or a name such as '
+                    f'"left", "space" or "f1".{_suggestion(key, keys.NAMES)}'
+                )
+
+
+def _answer_problems(ask: Ask, controls: Input, duration: float | None) -> Iterator[str]:
+    if controls.scan:
+        offered = len(mapping.values(ask))
+        if duration is not None and offered > 1 and offered * controls.scan > duration + 1e-6:
+            yield (
+                f"Scanning {offered} options takes {offered * controls.scan:g} s, but the phase lasts {duration:g} s. "
+                "Lengthen the phase, let it wait for the answer, or scan faster."
+            )
+        return
+    table = mapping.keys_by_value(ask, controls)
+    for device, entries in (("key", table), ("byte", mapping.entries(ask, controls.serial))):
+        owners: dict[object, str] = {}
+        for value, buttons in entries.items():
+            for button in buttons:
+                if (owner := owners.setdefault(button, value)) != value:
+                    yield f'The {device} "{button}" answers both "{owner}" and "{value}". Give each its own.'
+    for value, names in table.items():
+        if not names and not controls.mouse and value not in mapping.entries(ask, controls.serial):
+            yield f'Nothing answers "{value}": it has no key, and the mouse is off. Give it a key.'
+
+
+@lru_cache(maxsize=2048)
+def _layout_problems(screen: tuple, ask: Ask | None, settings_json: str) -> tuple[str, ...]:
+    """Settings hold dictionaries, so their JSON is the cache's key."""
+    phase, settings = Phase.model_construct(name="", screen=screen, ask=ask), _settings(settings_json)
+    faults: dict[tuple[str, str], list[str]] = {}
+    for shape, size in _SCREENS.items():
+        scene = lay_out(phase, settings, size)
+        if scene.crowded:
+            longest = max(_texts(phase), key=len, default="")
+            subject = f"The screen with {_quote(longest)}" if longest else "The screen"
+            fault = "overflows at the {}" if len(scene.crowded) == 1 else "has its {} and its {} collide"
+            remedy = "Shorten the text, split it over two screens, or lower the text size."
+            faults.setdefault((f"{subject} {fault.format(*scene.crowded)}", remedy), []).append(shape)
+        for label in scene.answers.cramped:
+            remedy = "Use shorter words, or fewer options."
+            faults.setdefault((f"The label {_quote(label)} overflows its column", remedy), []).append(shape)
+    return tuple(f"{fault} on a {' or '.join(on)} display. {remedy}" for (fault, remedy), on in faults.items())
+
+
+@lru_cache(maxsize=4)
+def _settings(as_json: str) -> Settings:
+    return Settings.model_validate_json(as_json)

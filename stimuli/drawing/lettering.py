@@ -1,0 +1,103 @@
+"""Text as artwork: line breaks, measures and ink."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from math import ceil
+from typing import NamedTuple
+
+from PIL import Image, ImageDraw
+
+from stimuli.drawing.shaping import clusters, is_right_to_left, runs
+from stimuli.drawing.sprite import Art, Size, tint
+
+_LINE_HEIGHT = 1.4
+_SPACES = re.compile(r"[^\S\u00a0\u202f\u2007]+")
+_UNSPACED = re.compile("[\u2e80-\u312f\u3190-\u9fff\uf900-\ufaff\uff00-\uff9f\U00020000-\U0003ffff]")
+"""Chinese and Japanese break between letters. Korean breaks at its spaces."""
+_NEVER_FIRST = frozenset("、。，．・：；？！ー々）」』】〕〉》’”ぁぃぅぇぉっゃゅょァィゥェォッャュョ…,.:;?!)]%")
+_NEVER_LAST = frozenset("（「『【〔〈《‘“([")
+
+
+class Line(NamedTuple):
+    text: str
+    length: float
+    right_to_left: bool
+
+
+def tidy(text: str) -> str:
+    """Accents and Hangul composed, as fonts expect them."""
+    return unicodedata.normalize("NFC", text).replace("\u00ad", "")
+
+
+@lru_cache(maxsize=16384)
+def measure(text: str, pixels: int, family: str | None) -> float:
+    return sum(run.length() for run in runs(text, pixels, family))
+
+
+def widest_word(text: str, pixels: int, family: str | None) -> float:
+    return max((measure(word, pixels, family) for _, word in _words(tidy(text))), default=0)
+
+
+@lru_cache(maxsize=4096)
+def wrap(text: str, pixels: int, width: float, family: str | None) -> tuple[Line, ...]:
+    """Break between words, and inside one only if it is wider than a line. The author's line breaks are kept."""
+    lines = []
+    for paragraph in tidy(text).splitlines() or [""]:
+        line, length, backwards = "", 0.0, is_right_to_left(paragraph)
+        for gap, word in _words(paragraph):
+            whole = measure(word, pixels, family) <= width
+            for index, piece in enumerate([word] if whole else clusters(word)):
+                joint = gap if line and not index else ""
+                space, span = measure(joint, pixels, family), measure(piece, pixels, family)
+                if line and (length + space + span > width or not (whole or index)):
+                    lines.append(Line(line, length, backwards))
+                    line, length = piece, span
+                else:
+                    line, length = line + joint + piece, length + space + span
+        lines.append(Line(line, length, backwards))
+    return tuple(lines)
+
+
+def lettering(
+    text: str, pixels: float, width: float, family: str | None, colour: str, *, opacity: float = 1, align: float = 0.5
+) -> Art:
+    """Wrapped text, `pixels` to the em. `align` is 0 for left, 0.5 for centred and 1 for right."""
+    em = max(round(pixels), 1)
+    lines = wrap(text, em, width, family)
+    span = ceil(max(line.length for line in lines)) + 2 * _overhang(em)
+    return Art(span, round(em * _LINE_HEIGHT) * len(lines), _draw, (lines, em, family, colour, opacity, align))
+
+
+def _overhang(em: int) -> int:
+    return ceil(0.15 * em)
+
+
+def _words(paragraph: str) -> Iterator[tuple[str, str]]:
+    """What may not be broken, each with the space before it."""
+    for word in filter(None, _SPACES.split(paragraph)):
+        gap, held = " ", word
+        if _UNSPACED.search(word):
+            held, *rest = clusters(word)
+            for part in rest:
+                if _UNSPACED.search(held[-1] + part) and part not in _NEVER_FIRST and held[-1] not in _NEVER_LAST:
+                    yield gap, held
+                    gap, held = "", ""
+                held += part
+        yield gap, held
+
+
+def _draw(
+    size: Size, lines: tuple[Line, ...], em: int, family: str | None, colour: str, opacity: float, align: float
+) -> Image.Image:
+    mask = Image.new("L", size)
+    pen, step = ImageDraw.Draw(mask), size[1] // len(lines)
+    for row, line in enumerate(lines):
+        parts = runs(line.text, em, family, right_to_left=line.right_to_left)
+        x = _overhang(em) + (size[0] - 2 * _overhang(em) - sum(run.length() for run in parts)) * align
+        baseline = round((row + 0.5) * step + 0.35 * em)
+        for run in parts:
+            pen.text((x, baseline), run.text, fill=255, font=run.face, anchor="ls", direction=run.direction)
+            x += run.length()
+    return tint(mask, colour, opacity)

@@ -1,0 +1,1 @@
+"""Keys, clicks and serial buttons, and what they choose."""
