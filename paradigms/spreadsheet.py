@@ -19,6 +19,7 @@ import tomli_w
 
 from paradigms.decoding import read_text
 from paradigms.problems import ParadigmError, Problem
+from paradigms.schema.questions import MAX_QUESTIONS
 
 WORKBOOKS = (".xlsx", ".xlsm")
 SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".ods", *WORKBOOKS)
@@ -112,6 +113,8 @@ class _Sheet:
         }
         if not self.rows:
             self._report(top + 1, None, "There are no questions under this header. Add one to each row.")
+        if len(self.rows) > MAX_QUESTIONS:
+            raise _refusal(table, f"Has more than the limit of {MAX_QUESTIONS:,} questions. Split it.")
 
     def _report(self, row: int, column: int | None, message: str) -> None:
         place = None
@@ -216,7 +219,8 @@ class _Sheet:
 
 def _readings(row: dict[str, str]) -> dict[str, str]:
     """The letter that a row's answer stands for, in each style that can explain it."""
-    answer, found = row["answer"].casefold(), {}
+    answer = row["answer"].casefold()
+    found: dict[str, str] = {}
     if mark := re.fullmatch(r"(?:choice|option)? ?\(?(?:([a-d])|([1-4])(?:[.,]0+)?)[.)]?", answer):
         found = {"letter": mark[1].upper()} if mark[1] else {"number": _CHOICES[int(mark[2]) - 1]}
     exact = [letter for letter in _CHOICES if row.get(letter) == row["answer"]]

@@ -4,25 +4,22 @@ from os import PathLike
 from pathlib import Path
 
 from paradigms.document import fold
+from paradigms.files import PARADIGMS, QUESTION_SETS, TASK_FILES
 from paradigms.problems import ParadigmError, Problem, suggest
 from paradigms.spreadsheet import SUFFIXES, convert
 
 KINDS = ("paradigm", "yes-no", "four-choice", "tasks", "questions")
 _QUESTION_KINDS = ("yes-no", "four-choice", "questions")
-_PACKAGE = Path(__file__).parent
+_SHELVES = (Path(__file__).parent / "templates", PARADIGMS, QUESTION_SETS, TASK_FILES)
 
 
 def create(kind: str, path: str | PathLike[str], *, table: str | PathLike[str] | None = None) -> Path:
     """Write a new TOML file and return its path. Nothing is overwritten; failures raise `ParadigmError`.
 
-    `kind` is one of `KINDS`, or the name of a bundled paradigm or question set to copy. Questions come from the
+    `kind` is one of `KINDS`, or the name of a bundled file to copy. Questions come from the
     spreadsheet `table`, or from `path` if that is a spreadsheet, and the new file then goes beside it.
     """
-    originals = {
-        file.stem: file
-        for folder in ("templates", "library", "questions")
-        for file in sorted((_PACKAGE / folder).glob("*.toml"))
-    }
+    originals = {file.stem: file for shelf in _SHELVES for file in sorted(shelf.glob("*.toml"))}
     known = {fold(name): name for name in (*KINDS, *originals)}
     if fold(kind) not in known:
         raise _refusal(kind, f"Is neither a kind of file nor a bundled name. {suggest(kind, known.values())}")

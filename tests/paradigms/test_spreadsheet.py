@@ -88,6 +88,7 @@ def test_every_problem_is_listed_with_its_row_and_column(typed):
         ("text,A,B,C,D,E\nq,p,r,s,t,u", "four choices"),
         ("lead,key,language\na,b,en\na,c,ko", "one language"),
         pytest.param("lead,key\n" + "a,b\n" * (MAX_ROWS + 1), "limit", id="long"),
+        pytest.param("lead,key\n" + "a,b\n" * 2001, "2,000 questions", id="many"),
     ],
 )
 def test_a_table_that_cannot_be_used_is_refused_with_the_cause(typed, text, cause):
