@@ -79,8 +79,9 @@ class _Synthesiser:
         code = language.strip().lower().replace("_", "-")
         if voice := self._voices.get(code) or self._voices.get(code.partition("-")[0]):
             return voice
-        close = get_close_matches(code, [*self._voices, *self._names], n=1)
-        guess = f' Did you mean "{self._names.get(close[0], close[0]).partition("-")[0]}"?' if close else ""
+        codes = self._names | {known: known for known in self._voices}
+        close = get_close_matches(code, list(codes), n=1)
+        guess = f' Did you mean "{codes[close[0]].partition("-")[0]}"?' if close else ""
         raise SoundError(
             f'eSpeak NG has no language "{language}".{guess} Use a code such as "en", "de" or "ko", '
             "name a Piper voice, or give recordings."

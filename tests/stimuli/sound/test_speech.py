@@ -46,7 +46,7 @@ def test_markup_is_spoken_as_text():
 
 def test_the_pace_and_the_language_change_the_speech():
     assert length("The sky is blue", words_per_minute=100) > 1.5 * length("The sky is blue", words_per_minute=220)
-    assert length("1000000", "en") > length("1000000", "ko") + 0.1
+    assert length("777", "de") > length("777", "cmn") + 0.2
 
 
 @pytest.mark.parametrize(
