@@ -9,7 +9,7 @@ def legend(options: tuple[Option, ...], settings: Settings, em: float, width: fl
     font, ink = settings.font, settings.foreground
     columns, gap, pad = 2 if len(options) > 1 else 1, 0.45 * em, 0.5 * em
     card = min((width - gap * (columns - 1)) / columns, 12.5 * em)
-    lettered = all(len(option.value) == 1 and option.value != option.label for option in options)
+    lettered = all(len(option.value) == 1 for option in options)
     badge = 1.5 * em
     indent = pad + (badge + 0.7 * pad if lettered else 0)
     room = card - indent - pad

@@ -4,19 +4,20 @@ import math
 
 import pytest
 
-from paradigms.timeline import Ask, Option, Phase
+from paradigms.timeline import Ask, Input, Option, Phase, Series, Speech, Text
 from stimuli.messages import Cue, Escape, Offset, Onset, Response
 from stimuli.player import Player
 from stimuli.refresh import measure_refresh_rate
+from stimuli.responses.mapping import Key
 
 CHOICE = Ask(kind="choice", options=(Option(value="yes", label="Yes"), Option(value="no", label="No")))
 
 
 class Rig:
-    def __init__(self, refresh_rate=None, speed=1.0):
+    def __init__(self, refresh_rate=None, speed=1.0, **devices):
         self.refresh_rate, self.damaged, self.now = refresh_rate, False, 100.0
         self.presses, self.reports, self.flips, self.builds, self.cues = [], [], [], [], 0
-        self.player = Player(self, self.reports.append, clock=self.clock, sleep=self.sleep, speed=speed)
+        self.player = Player(self, self.reports.append, clock=self.clock, sleep=self.sleep, speed=speed, **devices)
 
     def clock(self):
         return self.now
@@ -24,10 +25,10 @@ class Rig:
     def sleep(self, seconds):
         self.now += seconds
 
-    def build(self, phase, chosen=None):
+    def build(self, phase, view):
         self.now += 0.005
         self.builds.append(self.now)
-        return phase.name, chosen
+        return (phase.name, view.chosen, view.moment) if view.moment else (phase.name, view.chosen)
 
     def show(self, screen=None):
         self.now += 0.003
@@ -36,13 +37,13 @@ class Rig:
         self.flips.append((self.now, screen))
         self.damaged = False
 
-    def pressed(self):
-        due = [key for time, key in self.presses if time <= self.now]
+    def events(self):
+        due = [Key(time, key) for time, key in self.presses if time <= self.now]
         del self.presses[: len(due)]
         return due
 
-    def cue(self, duration=None, ask=None, auto=None):
-        phase = Phase(name=f"p{self.cues}", duration=duration, ask=ask)
+    def cue(self, duration=None, ask=None, auto=None, **more):
+        phase = Phase(name=f"p{self.cues}", duration=duration, ask=ask, **more)
         self.player.add(Cue(id=self.cues, phase=phase, auto_response=auto))
         self.cues += 1
 
@@ -156,6 +157,58 @@ def test_a_stall_is_counted_in_dropped_frames():
     rig.sleep(3 / 60)
     rig.run(1)
     assert rig.of(Offset)[0].dropped_frames == 3
+
+
+@pytest.mark.parametrize("refresh_rate", [None, 60.0])
+@pytest.mark.parametrize("speed", [1, 4])
+def test_each_item_of_a_series_is_built_ahead_and_shown_on_time(refresh_rate, speed):
+    rig = Rig(refresh_rate, speed)
+    rig.cue(7, screen=(Series(items=(Text(text="RED"),) * 12, pace=0.7),))
+    rig.cue(1)
+    rig.run(9)
+    first, second = rig.of(Onset)
+    shown = {screen: time for time, screen in reversed(rig.flips) if screen and screen[0] == "p0"}
+    tolerance = (0.5 / refresh_rate if refresh_rate else 0.003) + 1e-6
+    assert sorted(shown.values()) == pytest.approx([first.time + 0.7 * n / speed for n in range(10)], abs=tolerance)
+    assert second.time == pytest.approx(first.time + 7 / speed, abs=tolerance)
+
+
+@pytest.mark.parametrize("refresh_rate", [None, 60.0])
+@pytest.mark.parametrize(("delay", "value"), [(0.2, "yes"), (0.49, "yes"), (0.53, "no"), (1.2, "yes"), (9.7, "no")])
+def test_one_switch_takes_the_option_that_is_lit(refresh_rate, delay, value):
+    rig = Rig(refresh_rate, controls=Input(scan=0.5))
+    rig.cue(ask=CHOICE)
+    rig.run(0.1)
+    time = rig.of(Onset)[0].time + delay
+    rig.presses = [(time, "x"), (time + 0.001, "x")]
+    rig.run(11)
+    assert [(response.value, response.time) for response in rig.of(Response)] == [(value, time)]
+
+
+def test_scanning_stops_once_a_timed_question_is_answered():
+    rig = Rig(controls=Input(scan=0.5))
+    rig.cue(5, CHOICE)
+    rig.presses = [(100.7, "x")]
+    rig.run(4)
+    assert [screen for _, screen in rig.flips] == [("p0", None), ("p0", None, 0.5), ("p0", "no", 0.5)]
+
+
+def test_speech_is_loaded_ahead_and_starts_at_the_flip():
+    class Speaker:
+        def load(self, speech, *, speed):
+            return speech.text, speed, rig.now
+
+        def play(self, clip):
+            played.append((*clip, rig.now))
+
+    played, rig = [], Rig(60.0, speed=2, speaker=Speaker())
+    rig.cue(2)
+    rig.cue(2, speech=Speech(text="Hello"))
+    rig.cue(2)
+    rig.run(4)
+    [(text, speed, loaded, started)] = played
+    assert (text, speed, started) == ("Hello", 2, rig.of(Onset)[1].time)
+    assert loaded < started - 0.9
 
 
 def test_a_steady_software_renderer_is_not_taken_for_a_display(rig):

@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
-from paradigms.timeline import Ask, Fixation, Option, Phase, Settings, Text
+from paradigms.tangrams import puzzles
+from paradigms.timeline import Ask, Fixation, Input, Option, Phase, Series, Settings, Tangram, Text
 from stimuli.messages import Close, Cue, Escape, Notice, Offset, Onset, Open, Ready, Response, decode, encode
 from stimuli.presenter import present
-from stimuli.scene import picture
+from stimuli.scene import lay_out, picture
+from stimuli.views import View
 
 CONTINUE = Ask(kind="continue", options=(Option(value="continue", label="Continue"),))
 SCALE = Ask(kind="rating", options=tuple(Option(value=str(n), label=f"Point {n}") for n in range(1, 6)))
@@ -59,6 +61,14 @@ def start(tmp_path, monkeypatch):
         presenter.connection.close()
 
 
+def comes_to_show(display, image):
+    for _ in range(100):
+        if np.abs(np.asarray(ImageGrab.grab(xdisplay=display), dtype=int) - np.asarray(image)).max() <= 3:
+            return True
+        time.sleep(0.1)
+    return False
+
+
 def xdotool(*arguments):
     subprocess.run(["xdotool", *arguments], check=True)
 
@@ -72,13 +82,7 @@ def test_a_window_shows_the_scene_takes_keys_and_leaves_no_trace(display, start,
     question = Phase(name="ease", screen=(Text(text="How easy was that, Zoë?", colour="#ffcc66"),), ask=SCALE)
     presenter.send(Cue(id=1, phase=question), Cue(id=2, phase=Phase(name="page", ask=CONTINUE)))
     presenter.expect(Onset)
-    expected = np.asarray(picture(question, Settings(), (1280, 720)), dtype=int)
-    for _ in range(50):
-        difference = np.abs(np.asarray(ImageGrab.grab(xdisplay=display), dtype=int) - expected).max()
-        if difference <= 3:
-            break
-        time.sleep(0.1)
-    assert difference <= 3
+    assert comes_to_show(display, picture(question, Settings(), (1280, 720)))
 
     xdotool("key", "space", "9", "4")
     assert presenter.expect(Response).value == "4"
@@ -99,6 +103,66 @@ def test_a_window_shows_the_scene_takes_keys_and_leaves_no_trace(display, start,
     assert presenter.exit_code() == 0
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
+def test_a_pad_a_mouse_and_a_serial_box_answer_and_lost_focus_comes_back(display, start, plug):
+    settings = Settings(input=Input(keys={"2": ("Left",), "3": (",",)}, serial_port=plug.name, serial={"5": (200,)}))
+    presenter, question = start(Open(settings=settings)), Phase(name="ease", ask=SCALE)
+    presenter.send(*(Cue(id=n, phase=question) for n in range(8)))
+    presenter.expect(Ready)
+    presenter.expect(Onset)
+
+    def answered():
+        response, _, _ = map(presenter.expect, (Response, Offset, Onset))
+        return response.value
+
+    xdotool("key", "2", "keydown", "--delay", "0", "Left", "keyup", "--delay", "0", "Left")
+    assert answered() == "2"
+    box = lay_out(question, settings, (1280, 720)).answers.targets["4"]
+    xdotool("mousemove", "640", "100", "click", "1")
+    xdotool("mousemove", str(round(box.left + 20)), str(round(box.top + 20)), "click", "1")
+    assert answered() == "4"
+    plug.send(b"\xc8")
+    assert answered() == "5"
+    plug.pull()
+    assert "is lost" in presenter.expect(Notice).text
+    plug.insert()
+    assert "is back" in presenter.expect(Notice).text
+    plug.send(b"1\r\n")
+    assert answered() == "1"
+
+    def focused():
+        return subprocess.check_output(["xdotool", "getwindowfocus", "-f"])
+
+    window = focused()
+    root = subprocess.check_output(["xdotool", "search", "--maxdepth", "0", "--name", ""], encoding="utf-8")
+    xdotool("windowfocus", root.strip())
+    assert "lost the keyboard" in presenter.expect(Notice).text
+    assert any(focused() == window for _ in range(200))
+    xdotool("key", "comma")
+    assert answered() == "3"
+
+
+def test_a_series_moves_on_and_one_serial_button_takes_the_lit_option(display, start, plug):
+    settings = Settings(input=Input(scan=2, serial_port=plug.name))
+    words = Series(items=(Text(text="RED", colour="blue"), Text(text="GREEN", colour="red")), pace=2)
+    puzzle = Tangram(name="t", pieces=puzzles()[0].pieces, place="top-right")
+    phase, presenter = Phase(name="p", screen=(words, puzzle), ask=SCALE), start(Open(settings=settings))
+    presenter.send(Cue(id=0, phase=phase))
+    presenter.expect(Ready)
+    presenter.expect(Onset)
+    assert comes_to_show(display, picture(phase, settings, (1280, 720), View(moment=2)))
+    plug.send(b"x")
+    assert presenter.expect(Response).value == "2"
+
+
+def test_a_missing_serial_port_is_a_fatal_notice_with_the_remedy(start, tmp_path):
+    presenter = start(Open(settings=Settings(input=Input(serial_port=str(tmp_path / "box")))))
+    notice = presenter.expect(Notice)
+    assert notice.fatal
+    assert "Plug it in" in notice.text
+    assert presenter.exit_code() == 0
 
 
 def test_a_windowed_presenter_answers_by_itself_and_ends_when_the_engine_is_gone(display, start):

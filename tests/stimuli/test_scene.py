@@ -1,13 +1,13 @@
 import subprocess
 import sys
-from itertools import combinations
+from itertools import pairwise
 
 import pytest
 from PIL import Image, ImageChops
 
-from paradigms.timeline import Ask, Fixation, Option, Phase, Settings, Text
-from stimuli.lettering import font, wrap
+from paradigms.timeline import Ask, Fixation, Input, Legend, Option, Phase, Series, Settings, Text
 from stimuli.scene import lay_out, picture
+from stimuli.views import View
 
 SIZE = (1280, 720)
 SCALE = Ask(kind="rating", options=tuple(Option(value=str(n), label="Somewhat agree") for n in range(1, 8)))
@@ -20,35 +20,42 @@ def test_the_cross_is_at_the_very_centre_in_its_colour():
     assert image.getpixel((640, 360)) == (0, 0, 0)
 
 
-def test_wrapping_keeps_every_letter_and_the_authors_breaks():
-    text = "one two three four\n\n" + "x" * 60
-    lines = wrap(text, font(20), 120)
-    assert lines[:3] == ["one two", "three four", ""]
-    assert "".join(lines[3:]) == "x" * 60
-    assert max(map(font(20).getlength, lines)) <= 120
-
-
 @pytest.mark.parametrize("size", [SIZE, (800, 600), (1080, 1920)])
 def test_a_crowded_screen_neither_overlaps_nor_runs_off(size):
     screen = (Text(text="A heading", place="top"), Text(text="Many words. " * 50), Text(text="Foot", place="bottom"))
-    sprites = lay_out(Phase(name="p", screen=screen, ask=SCALE), Settings(), size)
-    assert all(0 <= s.left < s.right <= size[0] and 0 <= s.top < s.bottom <= size[1] for s in sprites)
-    for upper, lower in combinations(sprites[:4], 2):
-        assert upper.bottom <= lower.top + 1
+    sprites = lay_out(Phase(name="p", screen=screen, ask=SCALE), Settings(), size).sprites
+    assert all(0 <= s.left <= size[0] - s.art.width and 0 <= s.top <= size[1] - s.art.height for s in sprites)
+    for upper, lower in pairwise(sprites[:4]):
+        assert upper.top + upper.art.height <= lower.top + 1
 
 
-def test_the_chosen_option_is_marked():
-    def opacity(chosen):
-        sprites = lay_out(Phase(name="p", ask=SCALE), Settings(), SIZE, chosen=chosen)
-        return sprites[0].image.getchannel("A").getextrema()[1]
+def test_elements_that_share_a_place_stack_in_order():
+    options = tuple(Option(value=letter, label="Paris", detail="Count") for letter in "ABCD")
+    screen = (Text(text="Which?"), Fixation(), Legend(options=options))
+    words, cross, *cards = lay_out(Phase(name="p", screen=screen), Settings(), SIZE).sprites
+    assert words.top + words.art.height < cross.top
+    assert cross.top + cross.art.height < min(sprite.top for sprite in cards)
+    assert len(cards) == 4 * 5
 
-    assert opacity("1") == 255
-    assert opacity("2") == opacity(None) < 64
+
+def test_a_series_shows_the_item_of_the_moment_and_keeps_the_last():
+    items = tuple(Text(text="BLUE", colour=colour, size=3) for colour in ("#ff0000", "#00ff00"))
+    phase = Phase(name="p", screen=(Series(items=items, pace=0.7),))
+    for moment, ink in ((0, (255, 0, 0)), (0.7, (0, 255, 0)), (9, (0, 255, 0))):
+        assert ink in {colour for _, colour in picture(phase, Settings(), SIZE, View(moment)).getcolors(9999)}
+
+
+@pytest.mark.parametrize(("scan", "view"), [(None, View(chosen="3")), (0.1, View(moment=0.9))])
+def test_only_the_chosen_or_lit_option_is_marked(scan, view):
+    phase, settings = Phase(name="p", ask=SCALE), Settings(input=Input(scan=scan))
+    image, targets = picture(phase, settings, SIZE, view), lay_out(phase, settings, SIZE).answers.targets
+    bright = [v for v, box in targets.items() if image.getpixel(((box.left + box.right) // 2, box.top + 16))[0] > 200]
+    assert bright == ["3"]
 
 
 def test_pictures_and_messages_load_neither_psychopy_nor_matplotlib():
     code = (
-        "import sys, stimuli.messages, stimuli.presenter, stimuli.scene, stimuli.lettering; stimuli.lettering.font(9);"
+        "import sys, stimuli.messages, stimuli.presenter, stimuli.scene;"
         "print(sorted({'psychopy', 'pyglet', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "[]"
