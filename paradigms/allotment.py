@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 
 from paradigms.chance import Chance
 from paradigms.parts import Parts, questions_key
-from paradigms.schema.questions import Question, QuestionSet
+from paradigms.schema.questions import Question, QuestionSet, questions_of
 
 
 def allot(parts: Parts) -> list[list[list[Question]]]:
@@ -31,7 +31,7 @@ def allot(parts: Parts) -> list[list[list[Question]]]:
 def _in_turn(questions: QuestionSet) -> list[int]:
     """Positions in which the answers take turns, so that every stretch is as balanced as the set allows."""
     by_answer: dict[str, list[int]] = {}
-    for index, question in enumerate(questions.question):
+    for index, question in enumerate(questions_of(questions)):
         by_answer.setdefault(question.answer or "", []).append(index)
     piles = [Chance("questions", answer).shuffled(pile) for answer, pile in sorted(by_answer.items())]
     return [index for turn in zip_longest(*piles) for index in turn if index is not None]

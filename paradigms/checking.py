@@ -56,6 +56,8 @@ def check_file(name_or_path: str | PathLike[str]) -> Checked:
     keys = tuple(map(fold, document.data))
     checked = Checked(str(document.path), kind_of(document), keys, warnings=document.warnings, _document=document)
     source: Source[Table]
+    if not keys:
+        checked.problems = [Problem(checked.file, 1, None, "Is empty. Check that this is the right file, and saved.")]
     if checked.kind is None:
         return checked
     if checked.kind == "paradigm":

@@ -11,7 +11,7 @@ from paradigms.problems import ParadigmError, Problem
 from paradigms.prompts import Cue, Prompter
 from paradigms.schema import paradigm as schema
 from paradigms.schema.questions import Question
-from paradigms.timeline import BASELINE_PHASE, TASK_PHASE, Block, Fixation, Phase, Timeline, Trial
+from paradigms.timeline import TASK_PHASE, Block, Phase, Timeline, Trial
 
 _REDRAWS = 50
 
@@ -41,13 +41,12 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
         if block.order == "random":
             questions = Chance(seed, session, "questions", index).shuffled(questions)
         asked = iter(questions)
-        baseline = Phase(name=BASELINE_PHASE, duration=block.baseline, screen=(Fixation(),))
         blocks.append(
             Block(
                 name=name,
                 practice=block.practice,
                 opening=first + screens.pages(block.instructions),
-                baseline=baseline if block.baseline else None,
+                baseline=screens.baseline(block.baseline) if block.baseline else None,
                 trials=tuple(trials.next(block, condition, next(asked, None)) for condition in order),
                 closing=last,
             )

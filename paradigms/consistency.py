@@ -9,11 +9,12 @@ from paradigms.names import class_faults
 from paradigms.parts import Parts, questions_key
 from paradigms.problems import suggest
 from paradigms.schema.paradigm import Block, Phase, Questionnaire, Session, Trial
-from paradigms.schema.questions import FourChoice, FourChoiceSet, YesNo
+from paradigms.schema.questions import FourChoice, FourChoiceSet, QuestionSet, YesNo
 from paradigms.schema.settings import Input
 from paradigms.schema.table import Conflicts
 from paradigms.screens import ANSWER_PHASE, ask_of
 from paradigms.timeline import TASK_PHASE
+from paradigms.validation import Source
 
 MAX_STROOP_WORDS_PER_SESSION = 20_000
 
@@ -63,6 +64,10 @@ def _labelling(block: Block, trial: Trial) -> Iterator[tuple[str, str]]:
         yield "trial", f'[trial.{block.trial}] has no phase to decode. Give that phase name = "{TASK_PHASE}".'
 
 
+def _answers(source: Source[QuestionSet]) -> tuple[str, ...]:
+    return FourChoice.answers if source.model is FourChoiceSet else YesNo.answers
+
+
 def _questions_fit(parts: Parts, block: Block, trial: Trial) -> Conflicts:
     key = questions_key(block)
     if key not in parts.question_sets:
@@ -70,7 +75,7 @@ def _questions_fit(parts: Parts, block: Block, trial: Trial) -> Conflicts:
             yield (key,), f'Is missing, and [trial.{block.trial}] asks questions. Add {key} = "FILE.toml" at the top.'
         return
     source = parts.question_sets[key]
-    answers = FourChoice.answers if source.model is FourChoiceSet else YesNo.answers
+    answers = _answers(source)
     name = source.document.path.name
     for index, phase in enumerate(trial.phase):
         at = ("trial", block.trial, "phase", index)
@@ -122,7 +127,8 @@ def _buttons(parts: Parts) -> Conflicts:
     asks = [ask for phase in parts.main.every(Phase).values() if (ask := ask_of(phase))]
     screens = {tuple(option.value for option in ask.options) for ask in asks} | {("continue",)}
     screens |= {tuple(map(str, range(1, form.scale + 1))) for form in parts.main.every(Questionnaire).values()}
-    screens |= {FourChoice.answers if s.model is FourChoiceSet else YesNo.answers for s in parts.question_sets.values()}
+    if any(trial.has_question and not trial.labelled_by_response for trial in parts.main.every(Trial).values()):
+        screens |= set(map(_answers, parts.question_sets.values()))
     known = {fold(value): value for screen in sorted(screens) for value in screen}
     for table in ("keys", "serial"):
         written = {fold(choice): (choice, buttons) for choice, buttons in getattr(settings, table).items()}

@@ -20,6 +20,7 @@ _STRING_OR_COMMENT = re.compile(
 )
 # Each pattern is matched against a line without its strings and comments.
 _CAUSES = (
+    (r"^\s*```", "This fence of backticks comes from a web page or a chat. Remove the line."),
     (r"[“”„‘’«»]", 'Curly quotes, as word processors type them, cannot enclose text. Use straight ones: "like this".'),
     (r"=\s*-?\d+,\d+\s*$", "A number has a decimal comma. Write it with a point, such as 1.5."),
     (r"=\s*[\d.]+\s*[a-zA-Z%]+\s*$", "A number cannot carry a unit. Write the number alone; times are in seconds."),

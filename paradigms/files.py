@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from paradigms.document import Document, fold
+from paradigms.document import Document, Location, fold
 from paradigms.problems import ParadigmError, Problem, suggest
 from paradigms.schema.questions import FourChoice, FourChoiceSet, QuestionSet, YesNo, YesNoSet
 from paradigms.validation import Source, validate
@@ -53,7 +53,7 @@ def kind_of(document: Document) -> str | None:
 def read_questions(document: Document) -> Source[QuestionSet]:
     model: type[QuestionSet] = FourChoiceSet if kind_of(document) == "four-choice" else YesNoSet
     source = validate(document, model)
-    first = {}
+    first: dict[str, Location] = {}
     for location, question in source.tables.items():
         if isinstance(question, YesNo | FourChoice):
             if question.identity in first:

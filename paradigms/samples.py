@@ -9,7 +9,7 @@ from paradigms.document import Location
 from paradigms.parts import Parts, questions_key
 from paradigms.prompts import Cue, Prompter
 from paradigms.schema import paradigm as schema
-from paradigms.schema.questions import QuestionSet
+from paradigms.schema.questions import QuestionSet, questions_of
 from paradigms.schema.table import Table
 from paradigms.schema.tasks import Task, TaskFile
 from paradigms.timeline import TASK_PHASE, Phase, Settings
@@ -43,7 +43,10 @@ def of_questions(source: Source[QuestionSet]) -> list[Sample]:
     """In the slots and screens of the bundled paradigms."""
     build = schema.Phase.model_construct
     if source.content.kind == "yes-no":
-        phases = [build(name=part, question=part, duration=(s, s)) for part, s in (("lead", 2.0), ("key", 3.0))]
+        phases = [
+            build(name="lead", question="lead", duration=(2.0, 2.0)),
+            build(name="key", question="key", duration=(3.0, 3.0)),
+        ]
     else:
         legend = ["Imagine your right hand", "Imagine your left hand", "Do the subtraction", "Count backwards"]
         phases = [build(name="question", question="show", duration=(10.0, 10.0), legend=legend)]
@@ -65,6 +68,8 @@ def _in_paradigm(parts: Parts) -> _Found:
         if isinstance(table, schema.Session | schema.Block | schema.Questionnaire):
             for index, page in enumerate(screens.pages(table.instructions)):
                 yield main, (*location, "instructions", index), page
+        if isinstance(table, schema.Block) and table.baseline:
+            yield main, (*location, "baseline"), screens.baseline(table.baseline)
         if isinstance(table, schema.Session):
             if len(table.blocks) > 1:
                 yield main, (*location, "break_text"), screens.break_phase(table, table.break_ and table.break_[0])
@@ -91,7 +96,7 @@ def _in_trial(parts: Parts, name: str, trial: schema.Trial) -> _Found:
         for source in sets if phase.question else ():
             yield from _in_questions(phase, language, source)
     for source in () if trial.labelled_by_response else sets:
-        for index, question in enumerate(source.content.question):
+        for index, question in enumerate(questions_of(source.content)):
             if question.answer is None:
                 yield source, ("question", index), screens.answer_phase(question)
 
@@ -106,7 +111,7 @@ def _in_task(phase: schema.Phase, language: str, name: str, task: Task, source: 
 
 
 def _in_questions(phase: schema.Phase, language: str, source: Source[QuestionSet]) -> _Found:
-    for index, question in enumerate(source.content.question):
+    for index, question in enumerate(questions_of(source.content)):
         key = str(phase.question)
         if key == "show":
             key = "text" if source.content.kind == "four-choice" else "lead"

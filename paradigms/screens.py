@@ -10,6 +10,7 @@ from paradigms.schema.questions import FourChoice, Question, YesNo
 from paradigms.schema.settings import FONT_FILES
 from paradigms.schema.table import Shown
 from paradigms.timeline import (
+    BASELINE_PHASE,
     Ask,
     Element,
     Fixation,
@@ -43,7 +44,8 @@ def trial_phase(
     phase: schema.Phase, seconds: float | None, *, language: str, cue: Cue | None = None, posed: Posed | None = None
 ) -> Phase:
     parts: list[Shown] = [phase, cue.task] if cue else [phase]
-    middle: list[Element] = [Fixation(colour=part.colour) for part in parts if part.fixation][:1]
+    crosses = [Fixation(colour=part.colour) for part in parts if part.fixation]
+    middle: list[Element] = [*crosses[:1]]
     centre_taken = bool(middle)
     words = [part.text for part in parts]
     if cue and cue.prompt:
@@ -100,6 +102,10 @@ def items(name: str, form: schema.Questionnaire) -> Iterator[Phase]:
     for item, text in form.items.items():
         ask = Ask(kind="rating", options=options, questionnaire=name, item=item)
         yield Phase(name="questionnaire", screen=(Text(text=text),), ask=ask, prompt=_logged(text))
+
+
+def baseline(seconds: float) -> Phase:
+    return Phase(name=BASELINE_PHASE, duration=seconds, screen=(Fixation(),))
 
 
 def break_phase(plan: schema.Session, seconds: float | None) -> Phase:

@@ -72,7 +72,7 @@ class Source(Generic[T]):
         return {location: table for location, table in self.tables.items() if isinstance(table, model)}
 
 
-def validate(document: Document, model: type[T], included_tasks: tuple[object, ...] = ()) -> Source[T]:
+def validate(document: Document, model: type[T], included_tasks: tuple[str, ...] = ()) -> Source[T]:
     reader = _Reader()
     data = reader.tidy(document.data, model, ())
     own_tasks = data["task"] if isinstance(data.get("task"), dict) else ()

@@ -1,6 +1,7 @@
 """The kinds of value that a paradigm file holds, each with the forms in which people write it."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,7 +12,7 @@ from paradigms.problems import suggest
 
 MAX_SECONDS = 3600
 SELF_PACED = "self-paced"
-ANY_NAME = object()
+ANY_NAME = "*"
 """Among the defined names, says that more may stand in a file that could not be read."""
 
 
@@ -104,7 +105,7 @@ def _colour(value: str) -> str:
     from PIL import ImageColor
 
     try:
-        red, green, blue, *_ = ImageColor.getrgb(value.strip())
+        red, green, blue, *_ = ImageColor.getrgb(unicodedata.normalize("NFKC", value).strip())
     except ValueError:
         hint = suggest(value, ImageColor.colormap)
         remedy = hint if hint.endswith("?") else 'Write a name such as "white" or a code such as "#1b1e24".'

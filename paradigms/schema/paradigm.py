@@ -43,7 +43,7 @@ class Phase(Shown):
     """Words spoken from the phase's onset."""
     question: Annotated[Literal["lead", "key", "show"], keyword("lead", "key", "show")] | None = None
     """Speak the lead or the key of the trial's question, or show the question."""
-    legend: list[Filled] = []
+    legend: list[Filled] = Field([])
     """With a shown question: the mental task that stands for each answer, in order."""
     ask: Annotated[Literal["continue", "choice", "rating"], keyword("continue", "choice", "rating")] | None = None
     """Wait for a response."""
@@ -115,7 +115,7 @@ class Trial(Table):
 class Block(Table):
     trial: Annotated[str, reference("trial")]
     """The name of the trial that is repeated."""
-    conditions: Annotated[list[Annotated[str, reference("task")]], Field(max_length=100), OneOrMany] = []
+    conditions: Annotated[list[Annotated[str, reference("task")]], Field(max_length=100), OneOrMany] = Field([])
     """Tasks. One that is listed twice comes twice as often. Left out where a question or response gives the class."""
     repeats: int = Field(1, ge=1, le=MAX_TRIALS_PER_BLOCK)
     """Trials per condition or, with no conditions, in all."""
@@ -125,7 +125,7 @@ class Block(Table):
     """The most trials of one condition in a row."""
     baseline: Seconds | None = None
     """Seconds of fixation before the first trial."""
-    instructions: Pages = []
+    instructions: Pages = Field([])
     """Pages shown before the block."""
     practice: bool = False
     """The trials are recorded but not analysed."""
@@ -145,7 +145,7 @@ class Block(Table):
 
 
 class Questionnaire(Table):
-    instructions: Pages = []
+    instructions: Pages = Field([])
     """Pages shown before the first item."""
     scale: int = Field(7, ge=2, le=9)
     """The number of points."""
@@ -160,11 +160,11 @@ class Session(Table):
     """Names of blocks, in order."""
     repeat: int = Field(1, ge=1, le=MAX_SESSIONS)
     """How many sessions in a row follow this plan, each with its own random choices."""
-    instructions: Pages = []
+    instructions: Pages = Field([])
     """Pages that open the session."""
-    before: Questionnaires = []
+    before: Questionnaires = Field([])
     """Questionnaires before the first block."""
-    after: Questionnaires = []
+    after: Questionnaires = Field([])
     """Questionnaires after the last block."""
     break_: Duration = Field(None, alias="break")
     """Between blocks: seconds, a range, or by default "self-paced"."""
@@ -191,9 +191,9 @@ class ParadigmFile(Table):
     """A bundled name, or a path from this file's folder."""
     recipe: Filled | None = None
     """The default analysis: a bundled name or a path."""
-    groups: Annotated[list[Name], OneOrMany] = []
+    groups: Annotated[list[Name], OneOrMany] = Field([])
     """The groups that participants are assigned to."""
-    include: Annotated[list[Filled], Field(max_length=20), OneOrMany] = []
+    include: Annotated[list[Filled], Field(max_length=20), OneOrMany] = Field([])
     """Task files: bundled names or paths. A task of the same name in this file takes precedence."""
     questions: Filled | None = None
     """A question set: a bundled name or a path."""

@@ -1,5 +1,6 @@
 """Question sets: spoken yes-no questions, and four-choice questions to read."""
 
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
@@ -84,3 +85,7 @@ class FourChoiceSet(_Set):
 
 Question = YesNo | FourChoice
 QuestionSet = YesNoSet | FourChoiceSet
+
+
+def questions_of(questions: QuestionSet) -> Sequence[Question]:
+    return questions.question

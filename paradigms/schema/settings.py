@@ -16,7 +16,8 @@ FONT_FILES = (".ttf", ".otf", ".ttc")
 _KEYS = (
     *("space", "return", "tab", "backspace", "delete", "insert", "home", "end", "pageup", "pagedown"),
     *("left", "right", "up", "down", "lshift", "rshift", "lctrl", "rctrl", "comma", "period", "slash", "backslash"),
-    *("minus", "equal", "semicolon", "apostrophe", "bracketleft", "bracketright"),
+    *("minus", "equal", "semicolon", "apostrophe", "bracketleft", "bracketright", "grave", "plus", "hash", "less"),
+    *("lalt", "ralt", "num_enter", "num_add", "num_subtract", "num_multiply", "num_divide"),
 )
 _KEY_SPELLINGS = {"enter": "return", "spacebar": "space", "page_up": "pageup", "page_down": "pagedown"}
 
@@ -25,7 +26,7 @@ def _key(value: Any) -> str:
     key = _KEY_SPELLINGS.get(fold(str(value)), fold(str(value)))
     if key in ("esc", "escape"):
         raise ValueError("Esc belongs to the experimenter, so it cannot be an answer. Choose another key.")
-    if key not in _KEYS and not re.fullmatch(r"[a-z0-9]|num_[0-9]|f[1-9]|f1[0-2]", key):
+    if key not in _KEYS and not re.fullmatch(r"[^\W_]|num_[0-9]|f[1-9]|f1[0-9]|f20", key):
         raise ValueError(f'"{value}" is not a letter, a digit or the name of a key. {suggest(key, _KEYS)}')
     return key
 
@@ -63,7 +64,7 @@ class Display(Table):
 
 
 class Input(Table):
-    keys: dict[str, _Keys] = {}
+    keys: dict[str, _Keys] = Field({})
     """Keys by what they choose, such as yes = "left". Other options take the number key of their position."""
     mouse: bool = True
     """Options can be clicked."""
@@ -71,7 +72,7 @@ class Input(Table):
     """The port of a serial button box, such as "COM3"."""
     serial_baud: int = Field(9600, ge=50, le=4_000_000)
     """The box's speed."""
-    serial: dict[str, _Bytes] = {}
+    serial: dict[str, _Bytes] = Field({})
     """Bytes by what they choose: 0 to 255, or one character in quotes. By default digits act as number keys."""
     scan: float | None = Field(None, ge=0.2, le=60)
     """Single-switch scanning: seconds for which each option is lit."""

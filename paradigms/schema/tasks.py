@@ -31,9 +31,9 @@ _Picture = Annotated[str, media(".png", ".jpg", ".jpeg", ".bmp", ".gif", ".webp"
 class Task(Shown):
     """A condition, and what its trials show in their `task` phase."""
 
-    prompts: Annotated[list[Filled], Field(max_length=1000), OneOrMany] = []
+    prompts: Annotated[list[Filled], Field(max_length=1000), OneOrMany] = Field([])
     """Each trial shows one, in random order; none returns until all have been shown."""
-    pictures: Annotated[list[_Picture], Field(max_length=1000), OneOrMany] = []
+    pictures: Annotated[list[_Picture], Field(max_length=1000), OneOrMany] = Field([])
     """Image files, dealt like prompts."""
     generate: (
         Annotated[Literal["subtraction", "chain", "letter", "stroop", "tangram"], keyword(*_GENERATORS)] | None
@@ -41,9 +41,9 @@ class Task(Shown):
     """Make a fresh prompt for each trial. Letters are never X or Z."""
     prompt_place: Place = "centre"
     """Where the prompt or picture goes."""
-    start: _Range = [100, 999]
+    start: _Range = Field([100, 999])
     """Subtraction and chain: the range of the first number."""
-    subtract: _Range = [10, 99]
+    subtract: _Range = Field([10, 99])
     """Subtraction and chain: the range of the numbers taken away."""
     steps: int = Field(2, ge=2, le=8)
     """Chain: how many numbers are taken away."""
@@ -51,7 +51,7 @@ class Task(Shown):
     """Stroop: seconds per word."""
     mismatches: float = Field(0.7, ge=0, le=1)
     """Stroop: the share of each series whose ink differs from the word."""
-    inks: dict[str, Colour] = {"red": "#ff4d4d", "green": "#3ecf5e", "blue": "#4d8dff", "yellow": "#ffe03d"}
+    inks: dict[str, Colour] = Field({"red": "#ff4d4d", "green": "#3ecf5e", "blue": "#4d8dff", "yellow": "#ffe03d"})
     """Stroop: the colour words, each with its ink."""
 
     def conflicts(self) -> Conflicts:
@@ -81,6 +81,6 @@ class TaskFile(Table):
     description: Words = ""
     """For the experimenter."""
     language: Language = "en"
-    """A code such as "en" or "ko"."""
+    """A code such as "en" or "ko". It tells the code page of a file that is not in UTF-8."""
     task: dict[str, Task] = Field(min_length=1, max_length=100)
     """The tasks, by name."""
