@@ -9,12 +9,11 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from analysis import layout
+from analysis.catalogue import bundled
 from analysis.errors import InputError, suggestion
 
 Position = tuple[float, float, float]
 Order = Literal["interleaved", "blocks"]
-
-_BUNDLED = Path(__file__).with_name("montages")
 
 
 @dataclass(frozen=True)
@@ -111,19 +110,15 @@ class Montage:
         )
 
 
-def bundled_montages() -> list[str]:
-    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
-
-
 def load_montage(name_or_path: str | os.PathLike[str]) -> Montage:
     """The montage of that bundled name, in that TOML file, or of any recording made with the cap."""
     from analysis.montage_file import read_montage
 
     name = os.fspath(name_or_path)
-    path = _BUNDLED / f"{name}.toml" if name in bundled_montages() else Path(name).expanduser()
+    path = bundled("montages").get(name, Path(name).expanduser())
     if not path.exists():
         raise InputError(
-            f"{name}: there is no such montage file or bundled montage. {suggestion(name, bundled_montages())}"
+            f"{name}: there is no such montage file or bundled montage. {suggestion(name, bundled('montages'))}"
         )
     if ".toml" in path.name.lower() and path.is_file():
         return read_montage(path)

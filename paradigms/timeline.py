@@ -197,7 +197,11 @@ class Timeline(Frozen):
     settings: Settings = Settings()
     blocks: tuple[Block, ...]
 
+    def phases(self) -> Iterator[Phase]:
+        for block in self.blocks:
+            yield from block.phases()
+
     @property
     def duration(self) -> float:
         """The length of all timed phases."""
-        return sum(phase.duration or 0.0 for block in self.blocks for phase in block.phases())
+        return sum(phase.duration or 0.0 for phase in self.phases())

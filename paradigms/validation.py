@@ -30,7 +30,7 @@ _EXPECTED = {
 _LIMITS = {
     "greater_than_equal": "Must be at least {ge}.",
     "less_than_equal": "Must be at most {le}.",
-    "too_short": "Is empty. Give it at least one entry.",
+    "too_short": "Is empty. Fill it in.",
     "too_long": "Has {actual_length} entries; the limit is {max_length}.",
     "string_too_short": "Is empty. Fill it in or remove it.",
     "string_too_long": "Is longer than the limit of {max_length} characters.",

@@ -4,6 +4,7 @@ import errno
 
 from analysis.errors import InputError
 from paradigms import ParadigmError
+from stimuli.sound import SoundError
 
 
 class UsageError(Exception):
@@ -14,7 +15,7 @@ class RunError(Exception):
     """The input was fine, but the computer or a device let the session down."""
 
 
-BAD_INPUT = (UsageError, InputError, ParadigmError)
+BAD_INPUT = (UsageError, InputError, ParadigmError, SoundError)
 
 
 def explain(error: Exception) -> str:

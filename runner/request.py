@@ -23,6 +23,10 @@ class Request(BaseModel):
     distance: float | None = None
     auto_respond: bool = False
     speed: float = 1.0
+    effect: float = 1.0
+    """How strongly a simulated participant responds."""
+    questions: str | None = None
+    """A question set to use instead of the paradigm's own."""
     windowed: bool = False
     network: bool = False
 

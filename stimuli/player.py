@@ -192,6 +192,7 @@ class Player:
 
     def _end(self, time: float) -> None:
         if self._playing:
+            time = max(time, self._playing.onset)  # A stall can hold a flip back past the phase's own deadline.
             self._report(Offset(id=self._playing.cue.id, time=time, dropped_frames=self._playing.dropped_frames))
             self._playing, self._blank_time = None, time + 2 * _GRACE
 
@@ -226,7 +227,7 @@ class Player:
             return
         playing.answered = True
         if self._deadline is not None and not self._queue:
-            time = min(time, self._deadline)  # The offset will be the deadline, and no response follows its offset.
+            time = max(min(time, self._deadline), playing.onset)  # No response follows its phase's offset.
         self._report(Response(id=playing.cue.id, time=time, value=value))
         if self._deadline is None:
             if not self._queue:

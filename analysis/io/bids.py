@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 from filelock import FileLock
 
 from analysis.errors import InputError
+from analysis.io import phenotype
 from analysis.io.atomic import write_json, write_text
 from analysis.io.bids_run import RunFile, read_json, write_run_files
 from analysis.io.tsv import format_table, read_header, read_table
@@ -111,6 +112,25 @@ class Study:
         with self._writing():
             self._create()
             self._set_participant(participant, covariates)
+
+    def add_answers(
+        self,
+        questionnaire: str,
+        answers: Mapping[str, str | float],
+        *,
+        participant: str,
+        session: int,
+        columns: Mapping[str, Any],
+    ) -> None:
+        """Store a session's answers to a questionnaire. Answers that are there already stay as they are."""
+        participant = label(participant, "participant")
+        with self._writing():
+            table = self.root / "phenotype" / f"{questionnaire}_ses-{session}.tsv"
+            phenotype.add_answers(table, participant, answers, columns)
+
+    def answers(self) -> list[dict[str, Any]]:
+        """Every questionnaire answer, with the keys participant, questionnaire, session, item and value."""
+        return phenotype.read_answers(self.root / "phenotype")
 
     def _path(self, participant: str, session: int, task: str, run: int) -> Path:
         name = f"sub-{participant}_ses-{session}_task-{task}_run-{run}_nirs.snirf"

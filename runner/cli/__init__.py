@@ -4,14 +4,17 @@ import sys
 
 import typer
 
-from runner.cli import data, sessions
+from runner.cli import authoring, data, sessions
 from runner.cli.output import fail
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(sessions.dashboard)
-for command in (sessions.demo, sessions.run, data.analyze):
-    app.command()(command)
-app.command("import")(data.import_)
+for command in (
+    *(sessions.demo, sessions.run, sessions.simulate),
+    *(authoring.list_, authoring.new, authoring.check, authoring.plan, authoring.preview, authoring.schema),
+    *(data.import_, data.analyze),
+):
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 def _spread(arguments: list[str]) -> list[str]:

@@ -18,3 +18,4 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document and nothin
 NoDashboard = Annotated[bool, Option("--no-dashboard", help="Print plain progress instead.")]
 AutoRespond = Annotated[bool, Option("--auto-respond", help="Answer every prompt, so that the run needs nobody.")]
 Network = Annotated[bool, Option("--network", help="Let LSL reach other computers.")]
+Questions = Annotated[str | None, Option(metavar="SET", help="A question set to use instead of the paradigm's own.")]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from runner.cli import options
-from runner.cli.output import has_terminal
+from runner.cli.output import has_terminal, progress_bar
 
 
 def dashboard(context: typer.Context) -> None:
@@ -42,7 +42,10 @@ def run(
     participant: options.Participant,
     source: Annotated[str, typer.Option(metavar="lsl:NAME|sim|replay:FILE", help="Where the signal comes from.")],
     session: Annotated[int | None, typer.Option(metavar="N", min=1, help="By default the participant's next.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="S", help="By default a new one, which is stored.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help="By default the participant's last, or a new one.")
+    ] = None,
+    questions: options.Questions = None,
     montage: options.Montage = None,
     distance: options.Distance = None,
     no_dashboard: options.NoDashboard = False,
@@ -63,6 +66,7 @@ def run(
         source=source,
         session=session,
         seed=seed,
+        questions=questions,
         montage=montage,
         distance=distance,
         auto_respond=auto_respond,
@@ -72,3 +76,29 @@ def run(
     )
     request.source_parts()
     follow(Client.launch(request), dashboard=not no_dashboard)
+
+
+def simulate(
+    paradigm: options.Paradigm,
+    study: options.Study,
+    participants: Annotated[int, typer.Option(metavar="N", min=1, max=999, help="How many to simulate.")],
+    effect: Annotated[float, typer.Option(metavar="X", help="The responses' size; 0 is pure noise.")] = 1.0,
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same study.")] = 1,
+    sessions: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the first N sessions.")] = None,
+    montage: options.Montage = None,
+) -> None:
+    """Make a whole study of simulated participants, without window or LSL."""
+    from runner.simulation.study import simulate_study
+
+    with progress_bar() as progress:
+        simulate_study(
+            paradigm,
+            study.absolute(),
+            participants=participants,
+            effect=effect,
+            seed=seed,
+            sessions=sessions,
+            montage=montage,
+            progress=progress,
+        )
+    print(f"SIMULATED study of {participants} in {study}")

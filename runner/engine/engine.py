@@ -66,7 +66,7 @@ class Engine:
         self._observers = observers
         self._on_task = on_task
         self._auto_respond = header.request.auto_respond
-        self._responder = Responder(f"{header.participant}/{self._timeline.seed}/{self._timeline.session}")
+        self._responder = Responder(f"{header.participant}/{self._timeline.seed}", self._timeline.session)
         self._recorder = Recorder(journal, source.layout)
         self._playback = Playback(stage, self._recorder, self._began)
         self._exports: list[Future[list[Path]]] = []

@@ -65,6 +65,7 @@ class Playback:
                     "attempt": cued.attempt,
                     "condition": trial and trial.condition,
                     "labels_trial": bool(phase.ask and phase.ask.labels_trial),
+                    "item": phase.ask and phase.ask.questionnaire and [phase.ask.questionnaire, phase.ask.item],
                     "ends_trial": bool(trial and phase is trial.phases[-1]),
                 },
             )

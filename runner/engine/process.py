@@ -6,7 +6,9 @@ import sys
 import traceback
 from contextlib import ExitStack
 
+import paradigms
 from analysis.io.bids import Study
+from runner.authoring.checking import refuse_unpresentable
 from runner.engine.address import Address
 from runner.engine.engine import Engine
 from runner.engine.monitor import Monitor
@@ -21,6 +23,7 @@ from runner.journal.store import Journal
 from runner.lsl import scope
 from runner.request import Request
 from stimuli import messages
+from stimuli.sound import SoundError
 
 
 class LiveSession:
@@ -51,9 +54,12 @@ class LiveSession:
     def _conduct(self, server: Server, stack: ExitStack) -> bool:
         request, status = self._request, self._status
         request.source_parts()
-        header = plan_session(request)
+        paradigm = paradigms.load(request.paradigm, questions=request.questions)
+        header = plan_session(request, paradigm)
         refuse_repeat(header)
         timeline = header.timeline
+        status.notices += map(str, paradigm.warnings)
+        refuse_unpresentable(timeline)
         status.participant, status.title, status.session = header.participant, timeline.title, timeline.session
         status.blocks, status.total = len(timeline.blocks), timeline.duration
 
@@ -65,7 +71,13 @@ class LiveSession:
         markers = Markers(f"nirscue-{header.participant}")
         inlet, listener = open_source(header, stack)
         status.origin = inlet.layout.origin
-        opening = messages.Open(settings=timeline.settings, windowed=request.windowed, speed=inlet.layout.speed)
+        sound = any(phase.speech for phase in timeline.phases())
+        if sound and request.auto_respond and inlet.layout.origin != "real" and not _has_speaker():
+            sound = False
+            status.notices.append("There is no loudspeaker, and nobody to hear it: this rehearsal is silent.")
+        opening = messages.Open(
+            settings=timeline.settings, windowed=request.windowed, speed=inlet.layout.speed, sound=sound
+        )
         stage = stack.enter_context(WindowStage(opening, unattended=request.auto_respond))
         self._monitor = Monitor(inlet.layout)
         status.notices += stage.wait_until_ready()
@@ -87,6 +99,15 @@ class LiveSession:
             observers=[markers, self._monitor],
             on_task=listener,
         ).run()
+
+
+def _has_speaker() -> bool:
+    from stimuli.sound.playback import speakers
+
+    try:
+        return bool(speakers())
+    except SoundError:
+        return False
 
 
 def main() -> None:

@@ -8,15 +8,16 @@ from paradigms.timeline import Phase, Trial
 class Responder:
     """Seeded, so that a simulated participant's signal and button press tell the same story."""
 
-    def __init__(self, seed: str) -> None:
-        self._seed = seed
+    def __init__(self, person: str, session: int) -> None:
+        self._person = person
+        self._session = session
 
     def intent(self, trial: Trial) -> str | None:
         """The class that the participant has in mind."""
         if trial.condition is not None:
             return trial.condition
         ask = next((phase.ask for phase in trial.phases if phase.ask and phase.ask.labels_trial), None)
-        return random.Random(f"{self._seed}/{trial.number}").choice(ask.options).value if ask else None
+        return self._chance(trial.number).choice(ask.options).value if ask else None
 
     def answer(self, phase: Phase, trial: Trial | None) -> str | None:
         if phase.ask is None:
@@ -24,4 +25,12 @@ class Responder:
         values = [option.value for option in phase.ask.options]
         if trial and phase.ask.labels_trial and (intent := self.intent(trial)) in values:
             return intent
-        return random.Random(f"{self._seed}/{trial and trial.number}/{phase.name}/{phase.prompt}").choice(values)
+        chance = self._chance(trial and trial.number, phase.name, phase.prompt)
+        if phase.ask.kind != "rating":
+            return chance.choice(values)
+        # A person holds an opinion of each task or statement, and answers near it.
+        opinion = random.Random(f"{self._person}/{trial.condition if trial else phase.prompt}").betavariate(3, 2)
+        return values[round(min(max(chance.gauss(opinion, 0.15), 0), 1) * (len(values) - 1))]
+
+    def _chance(self, *topic: object) -> random.Random:
+        return random.Random(f"{self._person}/{self._session}/{topic}")

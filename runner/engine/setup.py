@@ -14,14 +14,17 @@ from runner.request import Request
 _RECORDED_VERSIONS = ("nirscue", "psychopy", "pylsl", "numpy", "scipy", "scikit-learn")
 
 
-def plan_session(request: Request) -> SessionHeader:
-    paradigm = paradigms.load(request.paradigm)
+def plan_session(request: Request, paradigm: paradigms.Paradigm) -> SessionHeader:
+    """Without a seed, a participant keeps the one of their last session, and a new participant draws one."""
     participant = label(request.participant, "participant")
-    session = request.session
-    if session is None:
-        begun = [number for who, number in journals(request.study) if who == participant]
-        session = min(max(begun, default=0) + 1, paradigm.sessions)
-    seed = secrets.randbelow(1_000_000) if request.seed is None else request.seed
+    begun = {number: path for (who, number), path in journals(request.study).items() if who == participant}
+    session = min(max(begun, default=0) + 1, paradigm.sessions) if request.session is None else request.session
+    seed = request.seed
+    if seed is None and begun:
+        with Journal(begun[max(begun)]) as journal:
+            seed = journal.header.timeline.seed
+    elif seed is None:
+        seed = secrets.randbelow(1_000_000)
     return SessionHeader(
         participant=participant,
         request=request,

@@ -11,7 +11,7 @@ from runner.journal.store import SessionHeader
 from runner.lsl.description import layout_of
 from runner.lsl.inlet import Inlet, find_stream
 from runner.lsl.player import Player, Replay
-from runner.simulation.participant import DEFAULT_MONTAGE, SimulatedParticipant
+from runner.simulation.study import simulated_participant
 
 
 def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, TaskListener | None]:
@@ -27,12 +27,7 @@ def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, TaskLis
             recording = read_recording(Path(target), montage=montage, distance=request.distance)
             stack.enter_context(Player(Replay(recording, speed=request.speed), name))
         else:
-            participant = SimulatedParticipant(
-                montage or load_montage(DEFAULT_MONTAGE),
-                person=header.participant,
-                noise=f"{timeline.seed}/{timeline.session}",
-                speed=request.speed,
-            )
+            participant = simulated_participant(header)
             listener = stack.enter_context(Player(participant, name)).ear(participant.think)
     inlet = find_stream(name, unique=kind != "lsl")
     return Inlet(inlet, layout_of(inlet.info(), montage)), listener

@@ -22,6 +22,8 @@ class PlayedPhase:
     condition: str | None
     labels_trial: bool
     ends_trial: bool
+    item: list[str] | None = None
+    """The questionnaire and its item that the phase asks."""
     offset: float | None = None
     dropped_frames: int = 0
     response: str | None = None

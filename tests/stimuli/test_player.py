@@ -213,3 +213,13 @@ def test_speech_is_loaded_ahead_and_starts_at_the_flip():
 
 def test_a_steady_software_renderer_is_not_taken_for_a_display(rig):
     assert measure_refresh_rate(rig.show, rig.clock, rig.sleep) == pytest.approx(rig.refresh_rate)
+
+
+def test_a_stall_longer_than_a_phase_never_ends_it_before_it_began(rig):
+    rig.cue(0.1)
+    rig.cue(0.1, ask=CHOICE, auto="yes")
+    rig.run(0.05)
+    rig.now += 1.0
+    rig.run(0.5)
+    assert rig.of(Offset)[1].time >= rig.of(Onset)[1].time
+    assert all(response.time >= rig.of(Onset)[1].time for response in rig.of(Response))

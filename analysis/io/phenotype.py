@@ -1,0 +1,40 @@
+"""Questionnaire answers under phenotype/. BIDS allows a participant one row a table, so each session has its own."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from analysis.io.atomic import write_json, write_text
+from analysis.io.bids_run import read_json
+from analysis.io.tsv import format_table, read_header, read_table
+
+
+def add_answers(table: Path, participant: str, answers: Mapping[str, str | float], columns: Mapping[str, Any]) -> None:
+    """Fill in the cells that are still empty. `columns` describes them for the sidecar. The caller holds the lock."""
+    rows: list[dict[str, Any]] = list(read_table(table)) if table.exists() else []
+    row = next((row for row in rows if row.get("participant_id") == f"sub-{participant}"), None)
+    if row is None:
+        rows.append(row := {"participant_id": f"sub-{participant}"})
+    elif answers.keys() <= row.keys():
+        return
+    row.update({**answers, **row})
+    header = dict.fromkeys(["participant_id", *(read_header(table) if table.exists() else ()), *answers])
+    sidecar = table.with_suffix(".json")
+    write_json(sidecar, {**columns, **read_json(sidecar)})
+    write_text(table, format_table(list(header), rows))
+
+
+def read_answers(folder: Path) -> list[dict[str, Any]]:
+    """A row for each answer: participant, questionnaire, session (None in a table without one), item, value."""
+    answers = []
+    for table in sorted(folder.glob("*.tsv")):
+        named = re.fullmatch(r"(.+)_ses-(\d+)", table.stem)
+        for row in read_table(table):
+            place = {
+                "participant": row.pop("participant_id", "").removeprefix("sub-"),
+                "questionnaire": named[1] if named else table.stem,
+                "session": int(named[2]) if named else None,
+            }
+            answers += [{**place, "item": item, "value": value} for item, value in row.items()]
+    return answers

@@ -1,0 +1,88 @@
+"""Everything that can be known to be wrong before a participant sits down."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from analysis.catalogue import bundled
+from analysis.errors import InputError
+from paradigms import Problem
+from paradigms.checking import Checked, check_file
+from paradigms.timeline import Phase, Settings, Timeline
+from runner.errors import UsageError
+from stimuli.checks import screen_problems
+from stimuli.sound.speech import speech_problems
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    content: list[Any] = field(default_factory=list)
+    """The normalised content of each file, or None where it cannot be read."""
+
+
+def check_files(files: list[str]) -> Findings:
+    findings = Findings()
+    for file in files:
+        checked = check_file(file)
+        if checked.kind is None and not checked.problems:
+            _check_other(Path(file), checked, findings)
+            continue
+        findings.content.append(checked.content)
+        findings.warnings += checked.warnings
+        findings.problems += [*checked.problems, *_named_files(checked)]
+        findings.problems += [
+            Problem(sample.file, sample.line, sample.key, message)
+            for sample in checked.samples
+            for message in _phase_problems(sample.phase, sample.settings)
+        ]
+    findings.problems = list(dict.fromkeys(findings.problems))
+    return findings
+
+
+def refuse_unpresentable(timeline: Timeline) -> None:
+    """Check what this session shows and says. That also leaves its speech in the cache."""
+    problems = [
+        f"{timeline.paradigm}, phase {phase.name}: {message}"
+        for phase in dict.fromkeys(timeline.phases())
+        for message in _phase_problems(phase, timeline.settings)
+    ]
+    if problems:
+        raise UsageError("\n".join([*dict.fromkeys(problems), "`nirscue check` names the file and line of each."]))
+
+
+def _phase_problems(phase: Phase, settings: Settings) -> list[str]:
+    return [*screen_problems(phase, settings), *speech_problems(phase, settings.voice)]
+
+
+def _named_files(checked: Checked) -> list[Problem]:
+    """A bundled montage or recipe needs no second look, which spares loading NumPy."""
+    problems = []
+    for key, name in (("montage", "montages"), ("recipe", "recipes")):
+        value = getattr(checked.paradigm, key, None)
+        if value and value not in bundled(name):
+            try:
+                _load(key, value)
+            except InputError as error:
+                problems.append(checked.locate(key, str(error)))
+    return problems
+
+
+def _check_other(path: Path, checked: Checked, findings: Findings) -> None:
+    kind = "montage" if {"wavelengths", "channels", "channel", "sources"} & set(checked.keys) else "recipe"
+    try:
+        findings.content.append(_load(kind, str(path)))
+    except InputError as error:
+        findings.content.append(None)
+        findings.problems += [Problem(str(path), None, None, line) for line in str(error).splitlines()]
+
+
+def _load(kind: str, name: str) -> dict[str, Any]:
+    if kind == "montage":
+        from analysis.montage import load_montage
+
+        return load_montage(name).to_dict()
+    from analysis.recipe import load_recipe
+
+    return load_recipe(name).model_dump(mode="json")

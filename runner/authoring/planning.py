@@ -1,0 +1,67 @@
+"""A session's timeline, for reading."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from paradigms.timeline import Block, Phase, Timeline
+
+
+def plan_document(timeline: Timeline) -> dict[str, Any]:
+    """`duration` covers every timed phase, practice included. Practice blocks are listed apart from `blocks`."""
+    return {
+        "paradigm": timeline.paradigm,
+        "session": timeline.session,
+        "sessions": timeline.sessions,
+        "seed": timeline.seed,
+        "duration": round(timeline.duration, 6),
+        "self_paced_phases": _self_paced(timeline.phases()),
+        "practice": [_block(block) for block in timeline.blocks if block.practice],
+        "blocks": [_block(block) for block in timeline.blocks if not block.practice],
+    }
+
+
+def plan_lines(timeline: Timeline) -> list[str]:
+    title = timeline.title or timeline.paradigm
+    lines = [f"{title}: session {timeline.session} of {timeline.sessions}, seed {timeline.seed}"]
+    for block in timeline.blocks:
+        counts = Counter(trial.condition or "labelled by the response" for trial in block.trials)
+        kind = " (practice)" if block.practice else ""
+        lines += ["", f"{block.name}{kind}: {len(block.trials)} trials, {length(block.phases())}"]
+        if block.baseline:
+            lines.append(f"  first       {_phase_text(block.baseline)}")
+        if block.trials:
+            lines.append(f"  a trial     {', '.join(map(_phase_text, block.trials[0].phases))}")
+            lines.append(f"  conditions  {', '.join(f'{name} x{count}' for name, count in sorted(counts.items()))}")
+        if len(counts) > 1:
+            lines.append(f"  order       {' '.join(trial.condition or '?' for trial in block.trials)}")
+    return [*lines, "", f"Total: {length(timeline.phases())}"]
+
+
+def length(phases: Iterable[Phase]) -> str:
+    phases = list(phases)
+    minutes, seconds = divmod(round(sum(phase.duration or 0 for phase in phases)), 60)
+    waits = _self_paced(phases)
+    return f"{minutes} min {seconds:02} s" + (f" and {waits} self-paced screen{'s' * (waits > 1)}" if waits else "")
+
+
+def _self_paced(phases: Iterable[Phase]) -> int:
+    return sum(phase.duration is None for phase in phases)
+
+
+def _phase_text(phase: Phase) -> str:
+    return f"{phase.name} {'self-paced' if phase.duration is None else f'{phase.duration:g} s'}"
+
+
+def _block(block: Block) -> dict[str, Any]:
+    return {
+        "name": block.name,
+        "opening": _phases(block.opening),
+        "baseline": block.baseline.duration if block.baseline else None,
+        "trials": [{"condition": trial.condition, "phases": _phases(trial.phases)} for trial in block.trials],
+        "closing": _phases(block.closing),
+    }
+
+
+def _phases(phases: Iterable[Phase]) -> list[dict[str, Any]]:
+    return [{"name": phase.name, "duration": phase.duration, "prompt": phase.prompt} for phase in phases]

@@ -1,0 +1,111 @@
+"""Commands for writing paradigms."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from runner.cli import options
+from runner.cli.output import fail, print_json, say
+
+Seed = Annotated[int, Option(metavar="S", help="Decides every random choice.")]
+
+
+def list_() -> None:
+    """Show the paradigms, question sets, tasks, montages and recipes that ship with nirscue."""
+    import paradigms
+    from analysis.catalogue import bundled
+    from paradigms.files import QUESTION_SETS, TASK_FILES
+
+    print("Paradigms")
+    for name in paradigms.bundled():
+        paradigm = paradigms.load(name)
+        print(f"  {name:22}{paradigm.title} ({paradigm.sessions} session{'s' * (paradigm.sessions > 1)})")
+    for title, names in (
+        ("Question sets", sorted(path.stem for path in QUESTION_SETS.glob("*.toml"))),
+        ("Task files", sorted(path.stem for path in TASK_FILES.glob("*.toml"))),
+        ("Montages", bundled("montages")),
+        ("Recipes", bundled("recipes")),
+    ):
+        print(f"\n{title}\n  {', '.join(names)}")
+
+
+def new(
+    kind: Annotated[
+        str,
+        Argument(metavar="KIND", help="paradigm, yes-no, four-choice, tasks, questions, or a bundled name to copy."),
+    ],
+    path: Annotated[Path, Argument(metavar="PATH", help="The TOML file to write.")],
+    table: Annotated[Path | None, Option("--from", metavar="TABLE", help="Questions in a CSV or xlsx file.")] = None,
+) -> None:
+    """Start a file of your own, or turn a spreadsheet of questions into one."""
+    from paradigms.starters import create
+
+    print(create(kind, path, table=table))
+
+
+def check(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="TOML files, or bundled paradigms.")],
+    json: options.Json = False,
+) -> None:
+    """List every problem in paradigms, question sets, tasks, montages and recipes."""
+    from runner.authoring.checking import check_files
+
+    findings = check_files(files)
+    if json:
+        print_json({"ok": not findings.problems, **asdict(findings)})
+    else:
+        for warning in findings.warnings:
+            say(f"Warning: {warning}")
+        for problem in findings.problems:
+            print(problem)
+        count = len(findings.problems)
+        print(f"{count or 'No'} problem{'s' * (count != 1)} found.")
+    raise Exit(2 if findings.problems else 0)
+
+
+def plan(
+    paradigm: options.Paradigm,
+    session: options.Session = 1,
+    seed: Seed = 1,
+    questions: options.Questions = None,
+    json: options.Json = False,
+) -> None:
+    """Show a session's blocks, trials and total time."""
+    import paradigms
+    from runner.authoring.planning import plan_document, plan_lines
+
+    loaded = paradigms.load(paradigm, questions=questions)
+    for warning in loaded.warnings:
+        say(f"Warning: {warning}")
+    timeline = paradigms.compile_session(loaded, session=session, seed=seed)
+    if json:
+        print_json(plan_document(timeline))
+    else:
+        print("\n".join(plan_lines(timeline)))
+
+
+def preview(
+    paradigm: options.Paradigm,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the files go.")],
+    seed: Seed = 1,
+    questions: options.Questions = None,
+) -> None:
+    """Write a picture of each kind of screen, and everything that is spoken."""
+    import paradigms
+    from runner.authoring import previewing
+
+    written = previewing.preview(paradigms.load(paradigm, questions=questions), out, seed=seed)
+    screens = sum(path.suffix == ".png" for path in written)
+    print(f"{screens} screens and {len(written) - screens} sounds are in {out}")
+
+
+def schema(kind: Annotated[str, Argument(metavar="KIND", help="paradigm, yes-no, four-choice or tasks.")]) -> None:
+    """Print a JSON Schema, with which an editor completes and checks a file as you type."""
+    from paradigms.checking import json_schema
+
+    try:
+        print_json(json_schema(kind))
+    except ValueError as error:
+        fail(str(error), code=2)
