@@ -1,43 +1,97 @@
-"""What an analysis found."""
+"""What an analysis found. Accuracies are fractions."""
 
-from dataclasses import asdict, dataclass
+import json
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from analysis.recording import Origin
 
+Table = list[dict[str, Any]]
+"""Tidy rows of plain numbers and text. docs/analysis.md lists each table's columns."""
 
-@dataclass(frozen=True)
-class ParticipantResult:
-    """Accuracies are fractions. `confusion` counts true (rows) against decoded (columns) `classes`."""
 
-    id: str
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A leak-free accuracy: nothing that was fitted or chosen saw the trials that it was tested on."""
+
+    label: str
     trials: int
+    """Distinct trials tested, however often a repeated scheme tested each."""
     balanced_accuracy: float
+    interval: tuple[float, float]
+    """95 % confidence."""
     chance_limit: float
     p_value: float
+    p_method: str
+    """Such as "500 permutations within runs" or "binomial"."""
+    choices: int
+    """How many classes each decision was between. Where a subset is picked, `classes` lists more."""
     classes: list[str]
-    confusion: list[list[int]]
-    window: list[float]
-    channels: int
+    confusion: list[list[float]]
+    """True (rows) against decoded (columns) `classes`, averaged over repeats."""
+    bits_per_trial: float
+    bits_per_minute: float | None = None
     validation: str
+    """The scheme that really ran, in words."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperFigure:
+    """The best of several settings, picked by test accuracy as a paper did. It flatters, so it is never a headline."""
+
+    label: str
+    accuracy: float
+    choice: str
+    candidates: int
+    null: list[float]
+    """The same maximum under permuted labels."""
+    p_value: float | None
 
 
 @dataclass(frozen=True)
+class Exclusion:
+    what: str
+    """One of trial, channel and run."""
+    name: str
+    run: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParticipantResult(Estimate):
+    """One participant. The fields of `Estimate` are their headline."""
+
+    id: str
+    window: list[float]
+    """Seconds from the onset that the features draw on."""
+    channels: int
+    others: list[Estimate] = field(default_factory=list)
+    """Further leak-free estimates: more classes, each chromophore, online decisions, another recipe."""
+    paper: list[PaperFigure] = field(default_factory=list)
+    tables: dict[str, Table] = field(default_factory=dict)
+    exclusions: list[Exclusion] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
+    """Sentences on what really ran for this participant."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class StudyResult:
-    """`permutations` is the number behind each p-value; at 0 the p-values are binomial."""
+    """`warnings` holds the study's own and each participant's."""
 
     recipe: str
     origin: Origin
     participants: tuple[ParticipantResult, ...]
     warnings: tuple[str, ...]
-    permutations: int
+    statistics: Table = field(default_factory=list)
+    """The group's tests, one a row."""
     report: Path
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            **asdict(self),
-            "participants": [asdict(participant) for participant in self.participants],
-            "warnings": list(self.warnings),
-            "report": str(self.report),
-        }
+        """Plain data, without the tables, which stand beside the report as TSV."""
+        document = asdict(self)
+        for participant in document["participants"]:
+            del participant["tables"]
+        text = json.dumps(document, default=str)
+        return dict(json.loads(text, parse_constant=lambda _: None))
