@@ -8,6 +8,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from analysis.errors import InputError
+from analysis.signal.settings import BeerLambert
 
 
 def extinction(wavelengths: Sequence[float]) -> np.ndarray:
@@ -21,9 +22,20 @@ def extinction(wavelengths: Sequence[float]) -> np.ndarray:
     return np.column_stack([np.interp(wavelengths, table[:, 0], table[:, column]) for column in (1, 2)]) * 1e-6
 
 
-def unmixing(wavelengths: Sequence[float], distance: float, pathlength_factor: float) -> np.ndarray:
-    """The matrix (2 x wavelengths) from a channel's optical densities to HbO and HbR, by least squares."""
-    return np.linalg.pinv(extinction(wavelengths) * distance * pathlength_factor)
+def absorption(step: BeerLambert, wavelengths: Sequence[float]) -> tuple[np.ndarray, str]:
+    """Optical density per micromolar per cm of distance (wavelengths x 2), and in words whose constants gave it."""
+    own = {round(row.wavelength): row for row in step.constants}
+    listed = ", ".join(f"{wavelength:g}" for wavelength in wavelengths)
+    if all(round(wavelength) in own for wavelength in wavelengths):
+        rows = [own[round(wavelength)] for wavelength in wavelengths]
+        scale = 1e-3 / np.log(10) if step.natural_log else 1e-3
+        factors = ", ".join(f"{row.pathlength_factor:g}" for row in rows)
+        matrix = np.array([[row.hbo * row.pathlength_factor, row.hbr * row.pathlength_factor] for row in rows])
+        return matrix * scale, f"the recipe's extinction values and pathlength factors ({factors}) at {listed} nm"
+    words = f"Prahl's extinction table at {listed} nm and a pathlength factor of {step.pathlength_factor:g}"
+    if own:
+        words += f", since the recipe's own constants are for {', '.join(map(str, own))} nm"
+    return extinction(wavelengths) * step.pathlength_factor, words
 
 
 @cache

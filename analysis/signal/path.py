@@ -1,80 +1,134 @@
 """The one signal path, for a stored run and for a live stream alike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 import numpy as np
-from scipy.signal import butter, sosfilt
 
 from analysis.errors import InputError
 from analysis.montage import Column, Montage
-from analysis.recipe import SignalSettings
 from analysis.recording import Kind
-from analysis.signal.beer_lambert import unmixing
+from analysis.signal.beer_lambert import absorption
+from analysis.signal.columns import by_channel, first_good, hold, usable
+from analysis.signal.filters import RunningFilter
+from analysis.signal.settings import BeerLambert, Filter, SignalSettings
+
+_DARKEST = 1e-6  # of the reference; a filter's overshoot can take intensity below zero
+
+
+def convertible_channels(montage: Montage, columns: Sequence[Column], kind: Kind) -> list[str]:
+    """The channels that give HbO and HbR, in the montage's order."""
+    own = by_channel(columns)
+    return [
+        c.name for c in montage.channels if len(own.get(c.name, ())) >= 2 and (c.distance > 0 or kind == "haemoglobin")
+    ]
 
 
 class SignalPath:
-    """Causal, and the same to the last bit however the samples are split into chunks.
+    """If the settings are causal, the same to the last bit however the samples are split. If not, push a run whole.
 
-    Each column is referred to its first usable sample. An unusable value (not finite, or an intensity that is not
-    positive) is replaced by the column's last usable one. Gap rows, which are all NaN, bypass the filter and stay NaN.
+    Each column is referred to its mean in `baseline` (raw samples x columns), or else to its first usable sample.
+    An unusable value (not finite, or an intensity that is not positive) is replaced by the column's last usable one.
+    Gap rows, which are all NaN, bypass the filters and stay NaN.
+
+    Channels in `exclude` enter nothing, and are absent from `channels`, `places` (cm) and the output.
+    `methods` says in sentences what runs.
     """
 
     def __init__(
-        self, settings: SignalSettings, *, montage: Montage, columns: Sequence[Column], kind: Kind, rate: float
+        self,
+        settings: SignalSettings,
+        *,
+        montage: Montage,
+        columns: Sequence[Column],
+        kind: Kind,
+        rate: float,
+        baseline: np.ndarray | None = None,
+        exclude: Collection[str] = (),
     ) -> None:
-        self._kind = kind
-        self._mixes: dict[str, tuple[list[int], np.ndarray]] = {}
-        for channel in montage.channels:
-            own = {c.chromophore or c.wavelength: i for i, c in enumerate(columns) if c.channel == channel.name}
-            if kind == "haemoglobin" and len(own) == 2:
-                self._mixes[channel.name] = [own["hbo"], own["hbr"]], np.eye(2)
-            elif len(own) >= 2 and channel.distance > 0:
-                wavelengths = [float(wavelength or 0) for wavelength in own]
-                matrix = unmixing(wavelengths, channel.distance, settings.pathlength_factor)
-                self._mixes[channel.name] = list(own.values()), matrix
-        if not self._mixes:
+        if not (convertible := convertible_channels(montage, columns, kind)):
             raise InputError("no channel has a distance and two wavelengths, or both HbO and HbR. Check the montage.")
-        low, high = settings.band
-        if low >= rate / 2:
-            raise InputError(f"a rate of {rate:g} Hz is too low for a band from {low:g} Hz. Lower the recipe's band.")
-        edges, shape = ((low, high), "bandpass") if high < rate / 2 else (low, "highpass")
-        self._sections = butter(settings.order, edges, shape, fs=rate, output="sos")
-        self._state = np.zeros((len(self._sections), 2, len(self._mixes), 2))
-        self._first = np.full(len(columns), np.nan)
-        self._last = np.full(len(columns), np.nan)
+        self.channels = [name for name in convertible if name not in exclude]
+        if not self.channels:
+            raise InputError("every channel is left out as bad. Check the cap, or relax the recipe's [quality].")
+        order = {channel.name: index for index, channel in enumerate(montage.channels)}
+        kept = [order[name] for name in self.channels]
+        self.places = montage.midpoints()[kept]
+        self._kind = kind
 
-    @property
-    def channels(self) -> list[str]:
-        return list(self._mixes)
+        own = by_channel(columns)
+        self._parts = sorted({part for name in self.channels for part in own[name]})
+        indices = np.array([[own[name].get(part, -1) for part in self._parts] for name in self.channels])
+        self._indices, self._measured = indices.ravel(), indices >= 0
+        self._reference = self._last = np.full(indices.size, np.nan)
+        if baseline is not None:
+            values = np.ascontiguousarray(np.asarray(baseline, dtype=np.float64)[:, self._indices])
+            good = usable(values, kind)
+            counts = good.sum(axis=0)
+            self._reference = np.where(good, values, 0).sum(axis=0) / np.where(counts, counts, np.nan)
+        origin = "first sample" if np.isnan(self._reference).all() else "mean over the baseline phase"
+        self.methods = [f"Each signal was referred to its {origin}."]
+        self._steps: list[Callable[[np.ndarray], np.ndarray]] = []
+        self._plan(settings, rate, np.array([montage.channels[index].distance for index in kept]))
 
     def push(self, samples: np.ndarray) -> np.ndarray:
         """Samples x columns as sent, to samples x channels x (HbO, HbR) in micromolar."""
         samples = np.asarray(samples, dtype=np.float64)
-        result = np.full((len(samples), len(self._mixes), 2), np.nan)
+        result = np.full((len(samples), len(self.channels), 2), np.nan)
         present = ~np.isnan(samples).all(axis=1)
         if present.any():
-            change = self._change(samples[present])
-            # Summed term by term, since a matrix product rounds differently for different numbers of rows.
-            mixed = [
-                sum(change[:, [index]] * weights for index, weights in zip(indices, matrix.T, strict=True))
-                for indices, matrix in self._mixes.values()
-            ]
-            result[present], self._state = sosfilt(self._sections, np.stack(mixed, axis=1), axis=0, zi=self._state)
+            values = self._change(samples[present].take(self._indices, axis=1))
+            for step in self._steps:
+                values = step(values)
+            result[present] = values
         return result
 
-    def _change(self, samples: np.ndarray) -> np.ndarray:
-        good = usable(samples, self._kind)
-        values = np.where(good, samples, np.nan)
-        if self._kind == "intensity":
-            values = -np.log10(values)
-        every = np.arange(values.shape[1])
-        self._first = np.where(np.isnan(self._first), values[good.argmax(axis=0), every], self._first)
-        latest = np.maximum.accumulate(good * np.arange(1, len(values) + 1)[:, None], axis=0)
-        held = np.vstack([self._last, values])[latest, every]
+    def _plan(self, settings: SignalSettings, rate: float, distances: np.ndarray) -> None:
+        subject, measured = self._kind.replace("_", " "), self._measured
+        for step in settings.step:
+            if isinstance(step, Filter):
+                self._steps.append(running := RunningFilter(step, rate))
+                self.methods += [f"{sentence} to {subject}." for sentence in running.sentences]
+            elif not isinstance(step, BeerLambert):
+                if len(self.channels) < 2:
+                    raise InputError("a common average needs two good channels. Remove that step from the recipe.")
+                self._steps.append(partial(_less_common_average, measured=measured))
+                self.methods.append(f"The common average of {len(self.channels)} channels was taken from {subject}.")
+            elif self._kind == "haemoglobin":
+                self.methods.append("The recording holds haemoglobin, so the Beer-Lambert law was not applied.")
+            else:
+                matrix, words = absorption(step, [float(part) for part in self._parts])
+                mixing = matrix * measured[:, :, None] * distances[:, None, None]
+                if (np.linalg.matrix_rank(mixing) < 2).any():
+                    raise InputError(f"HbO cannot be told from HbR with {words}. Check the constants and the montage.")
+                if self._kind == "intensity":
+                    self._steps.append(_optical_density)
+                self._steps.append(partial(_unmix, unmixing=np.linalg.pinv(mixing)))
+                self.methods.append(f"HbO and HbR came from the modified Beer-Lambert law, with {words}.")
+                subject, measured = "haemoglobin", np.ones((len(self.channels), 2), dtype=bool)
+
+    def _change(self, values: np.ndarray) -> np.ndarray:
+        """Samples x channels x wavelengths or chromophores, zero at the reference. Intensity is a fraction of it."""
+        good = usable(values, self._kind)
+        if (unset := np.isnan(self._reference)).any():
+            self._reference = np.where(unset, first_good(values, good), self._reference)
+        held = hold(values, good, self._last)
         self._last = held[-1]
-        return np.nan_to_num(held - self._first)
+        change = held / self._reference - 1 if self._kind == "intensity" else held - self._reference
+        change = change.reshape(len(values), *self._measured.shape)
+        return np.where(np.isfinite(change) & self._measured, change, 0.0)
 
 
-def usable(samples: np.ndarray, kind: Kind) -> np.ndarray:
-    """Which values can be measurements."""
-    return np.isfinite(samples) & (samples > 0) if kind == "intensity" else np.isfinite(samples)
+def _optical_density(change: np.ndarray) -> np.ndarray:
+    return np.asarray(-np.log10(np.maximum(1 + change, _DARKEST)))
+
+
+# These two add term by term, since sums and matrix products round differently for different numbers of rows.
+
+
+def _unmix(density: np.ndarray, unmixing: np.ndarray) -> np.ndarray:
+    return np.asarray(sum(density[:, :, part, None] * unmixing[:, :, part] for part in range(density.shape[2])))
+
+
+def _less_common_average(values: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    return np.asarray((values - values.cumsum(axis=1)[:, -1:] / measured.sum(axis=0)) * measured)

@@ -5,21 +5,24 @@ from collections import deque
 import numpy as np
 
 from analysis.montage import Montage
-from analysis.recipe import load_recipe
 from analysis.signal.path import SignalPath
+from analysis.signal.settings import BeerLambert, Filter, SignalSettings
 from paradigms.timeline import Phase
 from runner.engine.status import Traces
 from runner.samples import Chunk, Layout
 
 _SPAN = 60.0
 _POINTS_PER_SECOND = 4.0
+_SIGNAL = SignalSettings(
+    step=(BeerLambert(kind="beer_lambert"), Filter(kind="butterworth", order=2, high_pass=0.001, low_pass=0.5))
+)
 
 
 class Monitor:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._path = SignalPath(
-            load_recipe("default").signal,
+            _SIGNAL,
             montage=Montage.from_dict(layout.montage),
             columns=layout.columns,
             kind=layout.kind,

@@ -1,0 +1,1 @@
+"""From haemoglobin to the features of trials."""

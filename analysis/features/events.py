@@ -1,0 +1,36 @@
+"""What a run's events say of its baseline and trials."""
+
+import math
+from collections.abc import Sequence
+
+from analysis.recording import Event
+
+
+def task_events(events: Sequence[Event], rate: float) -> list[Event]:
+    """The task phases in order, whatever their status. Of rows that repeat one, a rejected or interrupted row holds."""
+    finished_first = sorted((event for event in events if event.phase == "task"), key=lambda e: e.status != "ok")
+    distinct = {(event.first_sample(rate), event.trial_type): event for event in finished_first}
+    return [distinct[key] for key in sorted(distinct)]
+
+
+def baseline_span(events: Sequence[Event], rate: float) -> tuple[int, int] | None:
+    """The samples (first, stop) of the first baseline phase, if it comes before every task. They stop at the first."""
+    baseline = min((event for event in events if event.phase == "baseline"), key=lambda e: e.onset, default=None)
+    if baseline is None:
+        return None
+    start = baseline.first_sample(rate)
+    stop = min([start + round(baseline.duration * rate), *(e.first_sample(rate) for e in events if e.phase == "task")])
+    return (max(start, 0), stop) if stop > max(start, 0) else None
+
+
+def rating(events: Sequence[Event], task: Event) -> float:
+    """The number given in the phase named rating of the task's trial, or NaN."""
+    later = (e for e in events if e.onset > task.onset and e.trial == task.trial and e.phase in ("task", "rating"))
+    following = min(later, key=lambda event: event.onset, default=None)
+    if following is None or following.phase != "rating":
+        return math.nan
+    try:
+        value = float(following.response or "nan")
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan

@@ -1,0 +1,80 @@
+"""A first pass over a participant's runs, for what must be settled before any trial is cut."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from analysis.errors import InputError, suggestion
+from analysis.features.events import baseline_span, task_events
+from analysis.features.screening import describe_screening, screen_channels
+from analysis.io.bids_run import RunFile
+from analysis.recording import Event
+from analysis.results import Exclusion, Table
+from analysis.signal.columns import by_channel
+from analysis.signal.settings import QualitySettings
+
+
+@dataclass
+class Survey:
+    """`tasks` holds the finished tasks of the wanted classes, by the index of their run. `channels` are good in all."""
+
+    tasks: dict[int, list[Event]] = field(default_factory=dict)
+    spacings: list[float] = field(default_factory=list)
+    conditions: set[str] = field(default_factory=set)
+    channels: list[str] = field(default_factory=list)
+    exclusions: list[Exclusion] = field(default_factory=list)
+    quality: Table = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
+
+    def leave_out(self, task: Event, run: RunFile, reason: str) -> None:
+        number = "" if task.trial is None else f"{task.trial}: "
+        name = f"{number}{task.trial_type} at {task.onset:.1f} s"
+        self.exclusions.append(Exclusion("trial", name, run.path.name, reason))
+
+
+def survey_runs(
+    runs: Sequence[RunFile], quality: QualitySettings, classes: Sequence[str] | None, channels: Sequence[str] | None
+) -> Survey:
+    survey = Survey()
+    seen: dict[tuple[str, tuple[int, ...]], RunFile] = {}
+    held: list[tuple[str, list[str], dict[str, str]]] = []
+    for index, run in enumerate(runs):
+        recording, name = run.read(), run.path.name
+        tasks = task_events(recording.events, recording.rate)
+        fingerprint = recording.digest(), tuple(task.first_sample(recording.rate) for task in tasks)
+        if fingerprint in seen:
+            survey.exclusions.append(Exclusion("run", name, name, f"it repeats {seen[fingerprint].path.name}"))
+            continue
+        seen[fingerprint] = run
+        survey.conditions |= {task.trial_type for task in tasks if task.status == "ok"}
+        for task in tasks:
+            if classes is not None and task.trial_type not in classes:
+                continue
+            if task.status == "ok":
+                survey.tasks.setdefault(index, []).append(task)
+            else:
+                survey.leave_out(task, run, f"it was {task.status}")
+        if index not in survey.tasks:
+            survey.exclusions.append(Exclusion("run", name, name, "it has no finished task of the classes analysed"))
+            continue
+        survey.spacings += [b.onset - a.onset for a, b in pairwise(tasks) if classes is None or a.trial_type in classes]
+        begin, _ = baseline_span(recording.events, recording.rate) or (0, 0)
+        bad, rows = screen_channels(recording, quality, begin=begin, run=name)
+        measured = by_channel(recording.columns)
+        held.append((name, [c.name for c in recording.montage.channels if c.name in measured], bad))
+        survey.quality += rows
+        survey.methods += describe_screening(recording, quality)
+
+    known = list(dict.fromkeys(channel for _, present, _ in held for channel in present))
+    for channel in known if channels is None or not held else channels:
+        if channel not in known:
+            raise InputError(f"{runs[0].path.parent}: there is no channel {channel!r}. {suggestion(channel, known)}")
+        faults = [
+            Exclusion("channel", channel, name, bad.get(channel, "the run lacks it"))
+            for name, present, bad in held
+            if channel in bad or channel not in present
+        ]
+        survey.exclusions += faults
+        if not faults:
+            survey.channels.append(channel)
+    return survey

@@ -1,0 +1,167 @@
+"""From a participant's runs to the features of their trials, holding one run's samples at a time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.features.events import baseline_span, rating
+from analysis.features.extraction import Extractor, Feature
+from analysis.features.screening import moved_samples
+from analysis.features.settings import FeatureSet, Window, listed_extent
+from analysis.features.statistics import slope
+from analysis.features.survey import survey_runs
+from analysis.features.trial_set import TrialSet
+from analysis.features.windows import default_window
+from analysis.io.bids_run import RunFile
+from analysis.recording import Event, Recording
+from analysis.signal.path import SignalPath
+from analysis.signal.settings import QualitySettings, SignalSettings
+
+__all__ = ["TrialSet", "load_trials"]
+
+_CURVE_LEAD, _CURVE_TAIL, _CURVE_STEP = 2.0, 5.0, 0.5  # seconds
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    event: Event
+    span: tuple[int, int]
+    features: np.ndarray
+    rating: float
+    slope: float
+    curve: np.ndarray
+
+
+def load_trials(
+    runs: Sequence[RunFile],
+    *,
+    signal: SignalSettings,
+    features: Mapping[str, FeatureSet],
+    quality: QualitySettings,
+    classes: Sequence[str] | None,
+    window: Window | None,
+    channels: Sequence[str] | None = None,
+) -> TrialSet:
+    """The finished trials of `classes`, in those of `channels` that are good in every run. None stands for all."""
+    survey = survey_runs(runs, quality, classes, channels)
+    durations = [task.duration for tasks in survey.tasks.values() for task in tasks]
+    window = window or default_window(features, durations, survey.spacings)
+    if (extent := listed_extent(features)) and extent != tuple(window):
+        survey.methods.append(
+            f"The recipe's windows, from {extent[0]:g} to {extent[1]:g} s, were fitted to {window[0]:g} to {window[1]:g} s."
+        )
+    seconds = np.arange(-_CURVE_LEAD, max(window[1], 0) + _CURVE_TAIL + 1e-9, _CURVE_STEP)
+    trials: list[_Trial] = []
+    run_of: list[int] = []
+    columns: tuple[Feature, ...] = ()
+    places = np.empty((0, 2))
+    signal_methods: list[str] = []
+    feature_methods: list[str] = []
+    for index, tasks in survey.tasks.items():
+        if not survey.channels:
+            for task in tasks:
+                survey.leave_out(task, runs[index], "no channel is good in every run")
+            continue
+        recording = runs[index].read()
+        try:
+            run = _Run(recording, signal, quality, survey.channels)
+            places = places if len(places) else run.places
+            extractor = Extractor(features, channels=survey.channels, places=places, rate=recording.rate, window=window)
+        except InputError as error:
+            raise InputError(f"{runs[index].path}: {error}") from None
+        columns = extractor.columns
+        signal_methods += run.methods
+        feature_methods += extractor.methods
+        if recording.montage.schematic and any("moment_slope" in s.statistics for s in features.values()):
+            feature_methods.append("The map was drawn on schematic positions, since the montage has no measured ones.")
+        for task in tasks:
+            if reason := run.obstacle(task, extractor):
+                survey.leave_out(task, runs[index], reason)
+            else:
+                trials.append(run.cut(task, extractor, seconds))
+                run_of.append(index)
+    count = len(trials)
+    return TrialSet(
+        features=np.array([trial.features for trial in trials]).reshape(count, len(columns)),
+        columns=columns,
+        labels=np.array([trial.event.trial_type for trial in trials], dtype=str),
+        runs=np.array(run_of, dtype=int),
+        spans=np.array([trial.span for trial in trials], dtype=int).reshape(count, 2),
+        events=tuple(trial.event for trial in trials),
+        ratings=np.array([trial.rating for trial in trials]),
+        slopes=np.array([trial.slope for trial in trials]),
+        curves=np.array([trial.curve for trial in trials]).reshape(count, len(seconds), 2),
+        curve_seconds=seconds,
+        channels=survey.channels,
+        places=places,
+        window=window,
+        trial_seconds=median(survey.spacings) if survey.spacings else None,
+        conditions=sorted(survey.conditions),
+        exclusions=survey.exclusions,
+        quality=survey.quality,
+        methods=list(dict.fromkeys([*signal_methods, *survey.methods, *feature_methods])),
+    )
+
+
+class _Run:
+    """One run's haemoglobin in the given channels, from the start of its baseline."""
+
+    def __init__(
+        self, recording: Recording, signal: SignalSettings, quality: QualitySettings, channels: list[str]
+    ) -> None:
+        self._events, self._rate = recording.events, recording.rate
+        self._begin, stop = baseline_span(recording.events, recording.rate) or (0, 0)
+        path = SignalPath(
+            signal,
+            montage=recording.montage,
+            columns=recording.columns,
+            kind=recording.kind,
+            rate=recording.rate,
+            baseline=recording.data[self._begin : stop],
+            exclude={column.channel for column in recording.columns} - set(channels),
+        )
+        order = [path.channels.index(name) for name in channels]
+        self.places, self.methods = path.places[order], path.methods
+        self._haemoglobin = np.full((len(recording.data), len(channels), 2), np.nan)
+        self._haemoglobin[self._begin :] = path.push(recording.data[self._begin :])[:, order]
+        self._mean = self._haemoglobin.mean(axis=1)
+        self._moved = moved_samples(recording, quality, channels) if quality.motion == "exclude" else None
+
+    def obstacle(self, task: Event, extractor: Extractor) -> str | None:
+        """Why the trial cannot be used, if it cannot."""
+        onset = task.first_sample(self._rate)
+        first, stop = self._span(task, extractor)
+        if onset + extractor.needed_from < self._begin or stop > len(self._mean):
+            return "its window reaches outside the recording"
+        if np.isnan(self._mean[first:stop]).any():
+            return "the stream had a gap"
+        if self._moved is not None and self._moved[first:stop].any():
+            return "the head moved"
+        return None
+
+    def cut(self, task: Event, extractor: Extractor, curve_seconds: np.ndarray) -> _Trial:
+        onset = task.first_sample(self._rate)
+        during = _take(self._mean, onset + np.arange(round(task.duration * self._rate)))[:, 0]
+        curve = _take(self._mean, onset + np.round(curve_seconds * self._rate).astype(int))
+        return _Trial(
+            event=task,
+            span=self._span(task, extractor),
+            features=extractor(_take(self._haemoglobin, onset + np.arange(*extractor.span))),
+            rating=rating(self._events, task),
+            slope=float(slope(during, self._rate)) if len(during) > 1 else np.nan,
+            curve=curve - _take(self._mean, np.array([onset])),
+        )
+
+    def _span(self, task: Event, extractor: Extractor) -> tuple[int, int]:
+        onset = task.first_sample(self._rate)
+        return max(onset + extractor.span[0], self._begin), onset + extractor.span[1]
+
+
+def _take(values: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """Those rows, and NaN for any that lie outside."""
+    rows = values.take(indices, axis=0, mode="clip")
+    rows[(indices < 0) | (indices >= len(values))] = np.nan
+    return rows

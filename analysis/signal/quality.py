@@ -1,0 +1,114 @@
+"""Checks of raw samples (samples x columns), for a whole run or its last few seconds. None sees a label.
+
+Each gives a metric, NaN where it cannot be measured, and a mask that is true where the check fails.
+Channels are in the order in which the columns first name them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+from analysis.errors import InputError
+from analysis.montage import Column
+from analysis.recording import Kind
+from analysis.signal.columns import by_channel, first_good, hold, usable
+
+_PULSE = (0.7, 1.5)  # Hz
+_SHORTEST_PULSE = 2.0  # seconds
+_JOLT = 0.5  # seconds over which a movement is measured
+_MOVED_CHANNELS = 0.25  # share of the channels that a movement of the head disturbs at once
+_MEDIAN_TO_DEVIATION = 1.4826
+
+
+class Check(NamedTuple):
+    metric: np.ndarray
+    mask: np.ndarray
+
+
+def coupling_obstacle(kind: Kind, rate: float) -> str | None:
+    """Why scalp coupling cannot be measured, if it cannot."""
+    if kind == "haemoglobin":
+        return "it needs light at two wavelengths, and the recording holds haemoglobin"
+    if rate <= 2 * _PULSE[1]:
+        return f"a rate of {rate:g} Hz is too low for the pulse, which needs more than {2 * _PULSE[1]:g} Hz"
+    return None
+
+
+def scalp_coupling(samples: np.ndarray, *, columns: Sequence[Column], kind: Kind, rate: float, least: float) -> Check:
+    """By channel, the correlation of the pulse at the lowest and highest wavelength (Pollonini et al. 2014)."""
+    if obstacle := coupling_obstacle(kind, rate):
+        raise InputError(f"scalp coupling cannot be measured: {obstacle}. Judge the channels by the other checks.")
+    own = by_channel(columns).values()
+    samples = samples[~np.isnan(samples).all(axis=1)]
+    metric = np.full(len(own), np.nan)
+    if len(samples) >= _SHORTEST_PULSE * rate:
+        sections = butter(3, _PULSE, "bandpass", fs=rate, output="sos")
+        density = _density(samples, kind)
+        pulse = sosfiltfilt(sections, density - density[0], axis=0, padlen=round(_SHORTEST_PULSE * rate) - 2)
+        first, second = (pulse[:, [parts[pick(parts)] for parts in own]] for pick in (min, max))
+        size = np.linalg.norm(first, axis=0) * np.linalg.norm(second, axis=0)
+        metric = (first * second).sum(axis=0) / np.where(size > 0, size, np.inf)
+        metric[[len(parts) < 2 for parts in own]] = np.nan
+    return Check(metric, metric < least)
+
+
+def saturation(samples: np.ndarray, *, columns: Sequence[Column], kind: Kind, most: float) -> Check:
+    """By channel, the share of samples that repeat a column's brightest value, as a detector at its limit does."""
+    good = usable(samples, kind)
+    light = np.where(good, samples if kind == "intensity" else -samples, -np.inf)
+    repeats = (good & (light == light.max(axis=0, initial=-np.inf))).sum(axis=0) - 1
+    metric = _worst(_share(repeats, good.sum(axis=0) - 1), columns)
+    if kind == "haemoglobin":
+        metric[:] = np.nan
+    return Check(metric, metric >= most)
+
+
+def flatness(samples: np.ndarray, *, columns: Sequence[Column], kind: Kind, most: float) -> Check:
+    """By channel, the share of samples that equal the one before."""
+    good = usable(samples, kind)
+    pairs = good[1:] & good[:-1]
+    metric = _worst(_share((pairs & (samples[1:] == samples[:-1])).sum(axis=0), pairs.sum(axis=0)), columns)
+    return Check(metric, metric >= most)
+
+
+def missing(samples: np.ndarray, *, columns: Sequence[Column], kind: Kind, most: float) -> Check:
+    """By channel, the share of values that cannot be measurements. Gaps in the stream do not count."""
+    bad = ~usable(samples[~np.isnan(samples).all(axis=1)], kind)
+    metric = _worst(_share(bad.sum(axis=0), np.full(len(columns), len(bad))), columns)
+    return Check(metric, metric > most)
+
+
+def motion(samples: np.ndarray, *, columns: Sequence[Column], kind: Kind, rate: float, most: float) -> Check:
+    """The change over half a second in robust standard deviations (samples x channels).
+
+    The mask is by sample: true where a quarter of the channels or more exceed `most`.
+    """
+    lag = max(1, round(_JOLT * rate))
+    score = np.full(samples.shape, np.nan)
+    present = ~np.isnan(samples).all(axis=1)
+    if (ends := np.flatnonzero(present[lag:] & present[:-lag]) + lag).size:
+        density = _density(samples, kind)
+        change = np.abs(density[ends] - density[ends - lag])
+        usual = _MEDIAN_TO_DEVIATION * np.median(change, axis=0)
+        score[ends] = change / np.where(usual > 0, usual, np.nan)
+    metric = _worst(score, columns)
+    measured = np.isfinite(metric).sum(axis=1)
+    return Check(metric, (metric > most).sum(axis=1) >= np.maximum(_MOVED_CHANNELS * measured, 1))
+
+
+def _density(samples: np.ndarray, kind: Kind) -> np.ndarray:
+    good = usable(samples, kind)
+    held = np.nan_to_num(hold(samples, good, first_good(samples, good)), nan=1.0)
+    return -np.log10(held) if kind == "intensity" else held
+
+
+def _share(count: np.ndarray, total: np.ndarray) -> np.ndarray:
+    return np.asarray(count / np.where(total > 0, total, np.nan))
+
+
+def _worst(values: np.ndarray, columns: Sequence[Column]) -> np.ndarray:
+    """... x columns to ... x channels, by the largest of each channel's columns."""
+    own = by_channel(columns).values()
+    return np.stack([np.fmax.reduce(values[..., list(parts.values())], axis=-1) for parts in own], axis=-1)

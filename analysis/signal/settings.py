@@ -1,0 +1,102 @@
+"""The `[signal]` and `[quality]` tables of a recipe."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from analysis.settings import Positive, Settings
+
+Action = Literal["exclude", "report"]
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+class Filter(Settings):
+    """Passes what lies above `high_pass` and below `low_pass`, in Hz. `ripple` is in dB."""
+
+    kind: Literal["butterworth", "chebyshev"]
+    order: Annotated[int, Field(ge=1, le=10)]
+    high_pass: Positive | None = None
+    low_pass: Positive | None = None
+    ripple: Positive | None = None
+    zero_phase: bool = False
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.high_pass is None and self.low_pass is None:
+            raise ValueError("a filter needs high_pass, low_pass or both, in Hz")
+        if self.high_pass and self.low_pass and self.high_pass >= self.low_pass:
+            raise ValueError("high_pass is the band's lower edge, so it must be below low_pass")
+        if (self.kind == "chebyshev") != (self.ripple is not None):
+            raise ValueError("a Chebyshev filter needs a ripple in dB, and a Butterworth filter takes none")
+        return self
+
+
+class CommonAverage(Settings):
+    kind: Literal["common_average"]
+
+
+class Constants(Settings):
+    """Extinction per millimolar per cm, and the differential pathlength factor, at a wavelength in nm."""
+
+    wavelength: Positive
+    hbo: Positive
+    hbr: Positive
+    pathlength_factor: Positive
+
+
+class BeerLambert(Settings):
+    """`pathlength_factor` goes with Prahl's table, which serves where `constants` lacks one of the wavelengths.
+
+    `natural_log` says that the extinction in `constants` is to base e rather than 10.
+    """
+
+    kind: Literal["beer_lambert"]
+    pathlength_factor: Positive = 6.0
+    constants: tuple[Constants, ...] = ()
+    natural_log: bool = False
+
+    @model_validator(mode="after")
+    def _names_each_wavelength_once(self) -> Self:
+        if len({round(row.wavelength) for row in self.constants}) < len(self.constants):
+            raise ValueError("constants names a wavelength twice; remove one")
+        return self
+
+
+Step = Annotated[Filter | CommonAverage | BeerLambert, Field(discriminator="kind")]
+
+
+class SignalSettings(Settings):
+    """The steps, in the order in which they run."""
+
+    step: tuple[Step, ...]
+
+    @model_validator(mode="after")
+    def _converts_once(self) -> Self:
+        if sum(isinstance(step, BeerLambert) for step in self.step) != 1:
+            raise ValueError('exactly one step must be of kind "beer_lambert"')
+        return self
+
+    @property
+    def causal(self) -> bool:
+        return self.acausal_reason is None
+
+    @property
+    def acausal_reason(self) -> str | None:
+        for number, step in enumerate(self.step, 1):
+            if isinstance(step, Filter) and step.zero_phase:
+                return f"signal step {number} is a zero-phase filter, which needs samples that have not arrived yet"
+        return None
+
+
+class QualitySettings(Settings):
+    """For each check, whether it excludes or only reports, and its threshold."""
+
+    coupling: Action = "report"
+    least_coupling: Annotated[float, Field(ge=-1, le=1)] = 0.5
+    saturation: Action = "exclude"
+    most_saturated: Share = 0.25
+    flat: Action = "exclude"
+    most_flat: Share = 0.99
+    motion: Action = "report"
+    most_motion: Positive = 6.0
+    most_missing: Share = 0.1
