@@ -1,4 +1,4 @@
-"""Shrinkage LDA for far fewer trials than features."""
+"""Linear discriminant analysis with equal priors, plain and with shrinkage."""
 
 from typing import Self
 
@@ -8,8 +8,44 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+RIDGE = 1e-9
+"""Added in proportion to each variance, so that copies of a feature do not make the covariance singular."""
+FLOOR = 1e-10
+"""The least scatter of a standardised feature."""
 
-class ShrinkageLDA(ClassifierMixin, BaseEstimator):
+
+class _Linear(ClassifierMixin, BaseEstimator):
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, labels = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        self.coef_, self.intercept_ = self._discriminants(features, codes)
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        check_is_fitted(self)
+        return softmax(validate_data(self, X, reset=False) @ self.coef_.T + self.intercept_)
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        codes = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[codes]
+
+    def _discriminants(self, features: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        raise NotImplementedError
+
+
+class LDA(_Linear):
+    """LDA with equal priors and a pooled covariance. `scale` maps each training feature to 0-1 first."""
+
+    def __init__(self, scale: bool = False) -> None:
+        self.scale = scale
+
+    def _discriminants(self, features: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        weights, intercepts = discriminants(features, codes, np.ones((1, len(codes))), self.scale)
+        return weights[0], intercepts[0]
+
+
+class ShrinkageLDA(_Linear):
     """LDA with equal priors on standardised features, and Ledoit-Wolf shrinkage of the pooled covariance.
 
     scikit-learn's own LDA shrinks each class apart, which leaves the covariance singular at two trials a class, and
@@ -19,20 +55,45 @@ class ShrinkageLDA(ClassifierMixin, BaseEstimator):
     def __init__(self, least_shrinkage: float = 0.1) -> None:
         self.least_shrinkage = least_shrinkage
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        features, labels = validate_data(self, X, y, dtype=np.float64)
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        self.coef_, self.intercept_ = discriminants(features, codes, self.least_shrinkage)
-        return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        check_is_fitted(self)
-        scores = validate_data(self, X, reset=False) @ self.coef_.T + self.intercept_
-        return self.classes_[scores.argmax(axis=1)]
+    def _discriminants(self, features: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return shrunk_discriminants(features, codes, self.least_shrinkage)
 
 
-def discriminants(features: np.ndarray, codes: np.ndarray, least_shrinkage: float) -> tuple[np.ndarray, np.ndarray]:
+def softmax(scores: np.ndarray) -> np.ndarray:
+    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return odds / odds.sum(axis=-1, keepdims=True)
+
+
+def standardised(features: np.ndarray) -> np.ndarray:
+    """For the sake of rounding alone: whatever uses this gives the same answer in any units."""
+    centre, spread = features.mean(axis=0), features.std(axis=0)
+    return (features - centre) / np.where(spread > 1e-12 * np.abs(centre), spread, np.inf)
+
+
+def discriminants(
+    features: np.ndarray, codes: np.ndarray, draws: np.ndarray, scale: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Weights (bags x classes x features) and intercepts. `draws` (bags x trials) says how often each trial counts."""
+    count, width = features.shape
+    origin = features.min(axis=0) if scale else features.sum(axis=0) / count
+    shifted = features - origin
+    unit = np.abs(shifted).max(axis=0)
+    unit[unit <= 1e-12 * np.abs(origin)] = np.inf
+    scaled = shifted / unit
+    members = draws[:, None, :] * (codes == np.arange(codes.max() + 1)[:, None])
+    sums = members @ scaled
+    means = sums / members.sum(axis=2, keepdims=True)
+    scatter = (scaled.T * draws[:, None, :]) @ scaled - sums.mT @ means
+    diagonal = scatter.reshape(len(draws), -1)[:, :: width + 1]
+    diagonal += RIDGE * diagonal + FLOOR
+    middle = means.sum(axis=1, keepdims=True) / means.shape[1]
+    weights = np.linalg.solve(scatter, (means - middle).mT).mT * max(count - means.shape[1], 1)
+    return weights / unit, -(weights * ((means + middle) / 2 + origin / unit)).sum(axis=2)
+
+
+def shrunk_discriminants(
+    features: np.ndarray, codes: np.ndarray, least_shrinkage: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Weights (classes x features) and intercepts, for class codes that count from 0 with none missing."""
     count, width = features.shape
     centre, spread = features.mean(axis=0), features.std(axis=0)

@@ -1,0 +1,226 @@
+"""From a participant's features to leak-free estimates, paper-style figures and tables."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from analysis.decoding.across import AcrossParticipants, pooled
+from analysis.decoding.candidates import Candidates, Family, FeatureSettings, Subsets
+from analysis.decoding.dataset import Dataset, NotDecodable
+from analysis.decoding.decoder import Decoder, make_decoder
+from analysis.decoding.folds import make_folds, require_trainable
+from analysis.decoding.methods import decoder_sentences, validation_sentence
+from analysis.decoding.metrics import confusion, estimate_from_counts, estimate_from_decisions
+from analysis.decoding.nesting import Repeat, Validation, mean_accuracies
+from analysis.decoding.permutation import Progress, null_distribution, p_value
+from analysis.decoding.settings import DecoderSettings, EvaluationSettings, SearchSettings
+from analysis.results import Estimate, PaperFigure, Table
+
+__all__ = [
+    "Assessment",
+    "Dataset",
+    "NotDecodable",
+    "assess",
+    "assess_across",
+    "estimate_from_decisions",
+    "pair_accuracies",
+]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    headline: Estimate
+    others: list[Estimate]
+    paper: list[PaperFigure]
+    tables: dict[str, Table]
+    methods: list[str]
+
+
+def assess(
+    data: Dataset,
+    *,
+    decoder: DecoderSettings,
+    evaluation: EvaluationSettings,
+    search: SearchSettings | None = None,
+    permutations: int,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Assessment:
+    scheme = _checked_scheme(data, evaluation)
+    candidates: Candidates
+    if search and search.counts:
+        candidates = FeatureSettings(data, decoder, search.counts)
+    else:
+        candidates = Subsets(data, decoder, search.sizes if search else [len(data.classes)])
+    validation = Validation(data, candidates, evaluation)
+    repeats = validation.run(data.codes, evaluation.repeats)
+    estimates = [_estimate(validation, repeats, family, scheme) for family in candidates.families]
+    null = null_distribution(
+        validation.statistics,
+        data.codes,
+        np.asarray(data.runs),
+        permutations=permutations,
+        seed=evaluation.seed,
+        jobs=jobs,
+        progress=progress,
+    ).reshape(permutations, len(estimates), 2)
+    compared = repeats[: evaluation.permutation_repeats] if permutations else repeats
+    fewer = f", on {len(compared)} of the {len(repeats)} repeats" if len(compared) < len(repeats) else ""
+    if permutations:
+        observed = validation.statistics(data.codes, repeats)[:, 0]
+        estimates = [
+            _tested(estimate, observed[index], null[:, index, 0], fewer) for index, estimate in enumerate(estimates)
+        ]
+    paper = [
+        _paper_figure(candidates, family, mean_accuracies(compared), null[:, index, 1], fewer)
+        for index, family in enumerate(candidates.families)
+        if family.has_paper_figure
+    ]
+    tables = candidates.tables(mean_accuracies(repeats)) if search else {}
+    if decoder.selector != "none":
+        tables["selected"] = _selected(validation, repeats)
+    largest = int(candidates.members.sum(axis=1).max())
+    methods = decoder_sentences(decoder, largest, count_is_searched=bool(search and search.counts))
+    methods.append(validation_sentence(estimates[0].validation, estimates[0].p_method))
+    if paper:
+        methods.append(
+            f"The paper-style figure is that of the {candidates.noun} with the best test accuracy, and so is biased "
+            f"upwards{'; the same maximum was taken under permuted labels' if permutations else ''}."
+        )
+    return Assessment(estimates[0], estimates[1:], paper, tables, methods)
+
+
+def pair_accuracies(data: Dataset, *, decoder: DecoderSettings, evaluation: EvaluationSettings) -> Table:
+    """Each pair of classes, cross-validated on its own trials. The best of them flatters.
+
+    A pair with too few trials has no row.
+    """
+    rows: Table = []
+    for first, second in combinations(range(len(data.classes)), 2):
+        kept = np.isin(data.codes, (first, second))
+        labels, runs, spans = (np.asarray(values)[kept] for values in (data.labels, data.runs, data.spans))
+        pair = Dataset(data.features[kept], labels, runs, spans, data.columns)
+        try:
+            _checked_scheme(pair, evaluation)
+        except NotDecodable:
+            continue
+        repeats = Validation(pair, Subsets(pair, decoder, [2]), evaluation).run(pair.codes, evaluation.repeats)
+        accuracy = float(mean_accuracies(repeats)[0])
+        rows.append({"first": data.classes[first], "second": data.classes[second], "accuracy": accuracy})
+    return rows
+
+
+def assess_across(
+    datasets: Mapping[str, Dataset],
+    *,
+    decoder: DecoderSettings,
+    evaluation: EvaluationSettings,
+    permutations: int,
+    jobs: int = 1,
+) -> dict[str, Assessment]:
+    """Each participant, decoded by a decoder that was trained on all the others."""
+    data, folds = pooled(datasets)
+    data.require_decodable()
+    require_trainable(data, [folds])
+    across = AcrossParticipants(data, folds, make_decoder(decoder, data.column_sets))
+    null = null_distribution(
+        across.accuracies, data.codes, data.runs, permutations=permutations, seed=evaluation.seed, jobs=jobs
+    )
+    pairs = across.feature_pairs(decoder) if evaluation.feature_pairs else None
+    label, scheme = f"{len(data.classes)} classes", f"each of {len(folds)} participants left out in turn"
+    assessments = {}
+    for index, (name, counts) in enumerate(zip(datasets, across.confusions(data.codes), strict=True)):
+        seconds = datasets[name].trial_seconds
+        estimate = estimate_from_counts(counts, data.classes, label=label, validation=scheme, trial_seconds=seconds)
+        if permutations:
+            estimate = _tested(estimate, estimate.balanced_accuracy, null[:, index])
+        methods = [*decoder_sentences(decoder, len(data.classes)), validation_sentence(scheme, estimate.p_method)]
+        if not counts.any(axis=1).all():
+            methods.append(f"The accuracy of {name} covers only the classes of which they had trials.")
+        assessments[name] = Assessment(estimate, [], [], {"feature_pairs": pairs[index]} if pairs else {}, methods)
+    return assessments
+
+
+def _checked_scheme(data: Dataset, evaluation: EvaluationSettings) -> str:
+    data.require_decodable()
+    folds, scheme = make_folds(data, data.codes, evaluation, evaluation.repeats)
+    require_trainable(data, folds)
+    return scheme
+
+
+def _estimate(validation: Validation, repeats: Sequence[Repeat], family: Family, scheme: str) -> Estimate:
+    data, candidates, evaluation = validation.data, validation.candidates, validation.evaluation
+    if not (picks := validation.picks(data.codes, repeats, family)):
+        raise NotDecodable("no test fold holds trials of all the classes that were picked for it")
+    counts = [confusion(data.codes[pick.trials], pick.decoded, len(data.classes)) for pick in picks]
+    members, class_sizes = candidates.members[family.candidates[0]], None
+    if not members.all():
+        # Equal classes in which the accuracy would vary as much as the mean over these folds does.
+        sizes = np.array([fold.sum(axis=1)[fold.any(axis=1)] for fold in counts])
+        class_sizes = np.full(members.sum(), len(picks) / len(repeats) / (1 / sizes).mean())
+    if len(family.candidates) > 1:
+        scheme += (
+            f", with one of {len(family.candidates)} {candidates.noun}s picked by an inner cross-validation of up to "
+            f"{evaluation.inner_folds} folds on training trials alone"
+        )
+        if evaluation.scheme == "leave-one-out":
+            scheme += f", once for each of {len(repeats[0].folds)} groups of test trials"
+    return estimate_from_counts(
+        np.sum(counts, axis=0) / len(repeats),
+        data.classes,
+        label=family.label + (", nested" if len(family.candidates) > 1 else ""),
+        validation=scheme,
+        trial_seconds=data.trial_seconds,
+        accuracy=validation.accuracy(data.codes, repeats, family),
+        class_sizes=class_sizes,
+        trials=len(np.unique(np.concatenate([pick.trials for pick in picks]))),
+    )
+
+
+def _tested(estimate: Estimate, observed: float, null: np.ndarray, fewer: str = "") -> Estimate:
+    method = f"{len(null)} permutation{'s' * (len(null) > 1)} within runs{fewer}"
+    return replace(estimate, p_value=p_value(observed, null), p_method=method)
+
+
+def _paper_figure(
+    candidates: Candidates, family: Family, accuracies: np.ndarray, null: np.ndarray, fewer: str
+) -> PaperFigure:
+    best = int(family.candidates[accuracies[family.candidates].argmax()])
+    return PaperFigure(
+        label=f"{family.label}, best {candidates.noun}{fewer}",
+        accuracy=float(accuracies[best]),
+        choice=candidates.name(best),
+        candidates=len(family.candidates),
+        null=null.tolist(),
+        p_value=p_value(accuracies[best], null) if len(null) else None,
+    )
+
+
+def _selected(validation: Validation, repeats: Sequence[Repeat]) -> Table:
+    """How often the headline's decoders chose each feature."""
+    data, candidates = validation.data, validation.candidates
+    counts: Counter[tuple[str, int]] = Counter()
+    for pick in validation.picks(data.codes, repeats, candidates.families[0]):
+        train = pick.fold.train & candidates.members[pick.candidate][data.codes]
+        if not train.any():
+            continue
+        decoder: Decoder = candidates.decoder(pick.candidate).fit(data.features[train], data.codes[train])
+        names = ["+".join(names) for names in decoder.settings.sets] or ["all"]
+        for panel in decoder.panels_:
+            counts.update((name, int(c)) for name, voter in zip(names, panel, strict=True) for c in voter.columns)
+    return [
+        {
+            "voter": voter,
+            "set": (column := data.columns[index]).set,
+            "statistic": column.statistic,
+            "chromophore": column.chromophore,
+            "start": float(column.window[0]),
+            "end": float(column.window[1]),
+            "channel": column.channel,
+            "count": count,
+        }
+        for (voter, index), count in sorted(counts.items())
+    ]

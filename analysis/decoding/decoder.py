@@ -1,0 +1,98 @@
+"""The decoder that a recipe describes, and its stored form."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from analysis.decoding.ensemble import Voter, Voters, contests, duel_points, fit_panels, panel_support
+from analysis.decoding.settings import DecoderSettings
+from analysis.errors import InputError, suggestion
+
+_FORMAT = 1
+
+
+class Decoder(ClassifierMixin, BaseEstimator):
+    """Selection and bagged LDA for each voter, a majority vote, and optionally a one-against-one vote around it all.
+
+    Where there is a vote, `predict_proba` gives shares of it, which are not calibrated probabilities.
+    """
+
+    def __init__(self, settings: DecoderSettings, voters: Voters = (slice(None),)) -> None:
+        self.settings = settings
+        self.voters = voters
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, labels = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        panels = [
+            fit_panels(self.settings, self.voters, features, codes, np.isin(codes, contest)[None])[0]
+            for contest in contests(self.settings, len(self.classes_))
+        ]
+        # A restored decoder's arrays are contiguous, and the layout decides the order in which sums are rounded.
+        self.panels_ = [[Voter(*map(np.ascontiguousarray, voter)) for voter in panel] for panel in panels]
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        check_is_fitted(self)
+        features, classes = validate_data(self, X, reset=False, dtype=np.float64), len(self.classes_)
+        if len(self.panels_) == 1:
+            return panel_support(self.panels_[0], features)
+        duels = np.zeros((len(features), classes, classes))
+        for (first, second), panel in zip(contests(self.settings, classes), self.panels_, strict=True):
+            duels[:, first, second], duels[:, second, first] = panel_support(panel, features).T
+        points = duel_points(duels, classes).sum(axis=2)
+        return points / points.sum(axis=1, keepdims=True)
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        codes = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[codes]
+
+
+def make_decoder(settings: DecoderSettings, column_sets: Sequence[str]) -> Decoder:
+    """`column_sets` names the feature set of each column."""
+    if not settings.sets:
+        return Decoder(settings)
+    for name in (name for names in settings.sets for name in names):
+        if name not in column_sets:
+            raise InputError(f"decoder.sets: the recipe has no feature set {name!r}. {suggestion(name, column_sets)}")
+    voters = [[index for index, name in enumerate(column_sets) if name in names] for names in settings.sets]
+    return Decoder(settings, voters)
+
+
+def dump(fitted: Decoder) -> dict[str, Any]:
+    """Plain JSON data from which `restore` makes a decoder with the very same decisions."""
+    columns = list(range(fitted.n_features_in_))
+    return {
+        "format": _FORMAT,
+        "settings": fitted.settings.model_dump(mode="json"),
+        "voters": [columns[voter] if isinstance(voter, slice) else list(voter) for voter in fitted.voters],
+        "classes": fitted.classes_.tolist(),
+        "features": fitted.n_features_in_,
+        "panels": [
+            [{key: values.tolist() for key, values in voter._asdict().items()} for voter in panel]
+            for panel in fitted.panels_
+        ],
+    }
+
+
+def restore(document: Mapping[str, Any]) -> Decoder:
+    try:
+        if document["format"] != _FORMAT:
+            raise InputError(f"The stored decoder has format {document['format']!r}. Update nirscue to read it.")
+        decoder = Decoder(DecoderSettings.model_validate(document["settings"]), document["voters"])
+        decoder.classes_, decoder.n_features_in_ = np.array(document["classes"]), int(document["features"])
+        decoder.panels_ = [
+            [Voter(*(np.array(voter[key]) for key in Voter._fields)) for voter in panel] for panel in document["panels"]
+        ]
+        support = decoder.predict_proba(np.zeros((1, decoder.n_features_in_)))
+        if support.shape[1] != len(decoder.classes_) or not np.isfinite(support).all():
+            raise ValueError("its weights do not fit its classes")
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(f"The stored decoder is damaged ({error}). Train it again.") from None
+    return decoder

@@ -1,0 +1,134 @@
+"""Bagging, the vote over feature sets and the one-against-one vote, on arrays."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.decoding.folds import Fold
+from analysis.decoding.lda import discriminants, shrunk_discriminants, softmax
+from analysis.decoding.selection import select
+from analysis.decoding.settings import DecoderSettings
+
+Voters = Sequence[Sequence[int] | slice]
+"""The columns that each voter may choose from."""
+
+_FOLDS_AT_ONCE = 64
+
+
+class Voter(NamedTuple):
+    columns: np.ndarray
+    weights: np.ndarray
+    """Bags x classes x columns."""
+    intercepts: np.ndarray
+
+
+def contests(settings: DecoderSettings, classes: int) -> list[tuple[int, ...]]:
+    """The groups of classes that each have a panel of voters."""
+    if settings.multiclass == "one-against-one" and classes > 2:
+        return list(combinations(range(classes), 2))
+    return [tuple(range(classes))]
+
+
+def fit_panels(
+    settings: DecoderSettings, voters: Voters, features: np.ndarray, codes: np.ndarray, trains: np.ndarray
+) -> list[list[Voter]]:
+    """A panel for each row of `trains` (folds x trials), over the classes that the row holds."""
+    order = np.argsort(codes, kind="stable")
+    order = order[trains.any(axis=0)[order]]
+    features, codes, trains = features[order], codes[order], trains[:, order]
+    pools = [np.arange(features.shape[1])[v if isinstance(v, slice) else list(v)] for v in voters]
+    choices = [select(settings.selector, settings.count, features[:, pool], codes, trains) for pool in pools]
+    panels = []
+    for train, *chosen in zip(trains, *choices, strict=True):
+        sizes = np.bincount(codes[train])
+        sizes = sizes[sizes > 0]
+        own, rows = np.repeat(np.arange(len(sizes)), sizes), features[train]
+        draws = _draws(tuple(sizes.tolist()), settings.bags, settings.seed)
+        columns = [pool[places] for pool, places in zip(pools, chosen, strict=True)]
+        panels.append([Voter(kept, *_fit_bags(settings, rows[:, kept], own, draws)) for kept in columns])
+    return panels
+
+
+def _fit_bags(
+    settings: DecoderSettings, features: np.ndarray, codes: np.ndarray, draws: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    if settings.classifier == "lda":
+        return discriminants(features, codes, draws, settings.scale)
+    samples = [np.repeat(np.arange(len(codes)), bag.astype(int)) for bag in draws]
+    fits = [shrunk_discriminants(features[rows], codes[rows], settings.least_shrinkage) for rows in samples]
+    return np.array([weights for weights, _ in fits]), np.array([intercepts for _, intercepts in fits])
+
+
+@lru_cache(maxsize=256)
+def _draws(sizes: tuple[int, ...], bags: int, seed: int) -> np.ndarray:
+    """How often each bag holds each trial, for trials in order of class. Each class is resampled apart."""
+    if bags == 1:
+        return np.ones((1, sum(sizes)))
+    generator = np.random.default_rng(seed)
+    picks = [generator.integers(size, size=(bags, size)) for size in sizes]
+    return np.hstack([[np.bincount(bag, minlength=len(bag)) for bag in pick] for pick in picks]).astype(float)
+
+
+def panel_support(panel: Sequence[Voter], features: np.ndarray) -> np.ndarray:
+    """Trials x classes: a vote over the voters, each a vote over its bags."""
+    scores = np.array([features[:, v.columns] @ v.weights.mT + v.intercepts[:, None] for v in panel])
+    return _vote(_vote(softmax(scores).swapaxes(0, 1)))
+
+
+def _vote(support: np.ndarray) -> np.ndarray:
+    """Shares of the votes along the first axis. The mean support is one more vote, so it settles ties and no more."""
+    if len(support) == 1:
+        return support[0]
+    votes = (support == support.max(axis=-1, keepdims=True)).astype(float)
+    votes /= votes.sum(axis=-1, keepdims=True)
+    return (votes.sum(axis=0) + support.sum(axis=0) / len(support)) / (len(support) + 1)
+
+
+def duel_points(duels: np.ndarray, classes: int) -> np.ndarray:
+    """What each duel adds to a class's total among `classes`: its win, and its share of the mean support."""
+    return (duels > duels.swapaxes(-1, -2)) + duels / (classes - 1)
+
+
+def fold_support(
+    settings: DecoderSettings,
+    voters: Voters,
+    features: np.ndarray,
+    codes: np.ndarray,
+    folds: Sequence[Fold],
+    contest: Sequence[int],
+) -> np.ndarray:
+    """The test trials of every fold in turn x the classes of `contest`. A class without training trials gets 0."""
+    members = codes == np.array(contest)[:, None]
+    trains = np.array([fold.train for fold in folds]) & members.any(axis=0)
+    support = [np.zeros((len(fold.test), len(contest))) for fold in folds]
+    usable = np.flatnonzero(trains.any(axis=1))
+    for start in range(0, len(usable), _FOLDS_AT_ONCE):
+        batch = usable[start : start + _FOLDS_AT_ONCE]
+        for index, panel in zip(batch, fit_panels(settings, voters, features, codes, trains[batch]), strict=True):
+            support[index][:, members @ trains[index]] = panel_support(panel, features[folds[index].test])
+    return np.concatenate(support)
+
+
+def decide_subsets(
+    settings: DecoderSettings,
+    voters: Voters,
+    features: np.ndarray,
+    codes: np.ndarray,
+    folds: Sequence[Fold],
+    subsets: Sequence[tuple[int, ...]],
+) -> np.ndarray:
+    """Subsets x the test trials of every fold in turn: the decoded class. Each pair is fitted once for all subsets."""
+    if settings.multiclass == "direct":
+        supports = [fold_support(settings, voters, features, codes, folds, subset) for subset in subsets]
+    else:
+        classes = max(map(max, subsets)) + 1
+        duels = np.zeros((sum(len(fold.test) for fold in folds), classes, classes))
+        for first, second in {pair for subset in subsets for pair in combinations(subset, 2)}:
+            support = fold_support(settings, voters, features, codes, folds, (first, second))
+            duels[:, first, second], duels[:, second, first] = support.T
+        points = {size: duel_points(duels, size) for size in set(map(len, subsets))}
+        supports = [points[len(subset)][:, *np.ix_(subset, subset)].sum(axis=2) for subset in subsets]
+    return np.array([np.take(s, support.argmax(axis=1)) for s, support in zip(subsets, supports, strict=True)])

@@ -1,0 +1,110 @@
+"""Cross-validation of every candidate, and of the act of picking one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.decoding.candidates import Candidates, Family
+from analysis.decoding.dataset import Dataset
+from analysis.decoding.folds import Fold, make_folds, stratified
+from analysis.decoding.settings import EvaluationSettings
+
+
+class Repeat(NamedTuple):
+    """One pass in which every trial is tested once."""
+
+    decoded: np.ndarray
+    """Candidates x trials."""
+    accuracies: np.ndarray
+    """Of each candidate."""
+    folds: list[Fold]
+    merits: np.ndarray
+    """Folds x candidates: accuracy within the fold's training trials."""
+
+
+class Picked(NamedTuple):
+    fold: Fold
+    candidate: int
+    trials: np.ndarray
+    """The fold's test trials of the candidate's classes."""
+    decoded: np.ndarray
+
+
+@dataclass(frozen=True)
+class Validation:
+    data: Dataset
+    candidates: Candidates
+    evaluation: EvaluationSettings
+
+    def run(self, codes: np.ndarray, repeats: int, *, nested: bool = True) -> list[Repeat]:
+        plan, _ = make_folds(self.data, codes, self.evaluation, repeats)
+        nested = nested and any(len(family.candidates) > 1 for family in self.candidates.families)
+        return [self._repeat(codes, folds, index, nested) for index, folds in enumerate(plan)]
+
+    def _repeat(self, codes: np.ndarray, folds: list[Fold], index: int, nested: bool) -> Repeat:
+        order = np.argsort(np.concatenate([fold.test for fold in folds]))
+        decoded = self.candidates.decide(codes, folds)[:, order]
+        accuracies, seed = self._accuracies(codes, decoded), [self.evaluation.seed, index]
+        if not nested:
+            return Repeat(decoded, accuracies, folds, np.zeros((len(folds), len(decoded))))
+        if self.evaluation.scheme == "leave-one-out":
+            # A pick serves a stratified group of trials and sees none of them. Made for one trial, it could tell that
+            # trial's class from the one that is missing.
+            folds = stratified(self.data, codes, self.evaluation.folds, seed)
+        inner = [
+            stratified(self.data, codes, self.evaluation.inner_folds, [*seed, place, 2], fold.train)
+            for place, fold in enumerate(folds)
+        ]
+        tests = [np.concatenate([fold.test for fold in own]) for own in inner]
+        decisions = self.candidates.decide(codes, [fold for own in inner for fold in own])
+        parts = np.split(decisions, np.cumsum([len(test) for test in tests])[:-1], axis=1)
+        merits = [self._accuracies(codes[test], part) for test, part in zip(tests, parts, strict=True)]
+        return Repeat(decoded, accuracies, folds, np.array(merits))
+
+    def _accuracies(self, true: np.ndarray, decoded: np.ndarray) -> np.ndarray:
+        members = self.candidates.members
+        of_class = true[:, None] == np.arange(members.shape[1])
+        recalls = (decoded == true) @ (of_class / np.maximum(of_class.sum(axis=0), 1))
+        return ((recalls * members).sum(axis=1) / members.sum(axis=1)).round(12)
+
+    def picks(self, codes: np.ndarray, repeats: Sequence[Repeat], family: Family) -> list[Picked]:
+        """A fold that lacks one of a picked subset's classes is not scored, since chance there is not 1 / size."""
+        picks = []
+        for repeat in repeats:
+            for fold, merits in zip(repeat.folds, repeat.merits, strict=True):
+                candidate = int(family.candidates[merits[family.candidates].argmax()])
+                members = self.candidates.members[candidate]
+                trials = fold.test[members[codes[fold.test]]]
+                if members.all() or len(np.unique(codes[trials])) == members.sum():
+                    picks.append(Picked(fold, candidate, trials, repeat.decoded[candidate, trials]))
+        return picks
+
+    def accuracy(self, codes: np.ndarray, repeats: Sequence[Repeat], family: Family) -> float:
+        """Balanced. Subsets differ between folds, so there each fold is balanced by itself."""
+        members, picks = self.candidates.members[family.candidates[0]], self.picks(codes, repeats, family)
+        if not picks:
+            return 1 / members.sum()
+        pairs = [(codes[pick.trials], pick.decoded) for pick in picks]
+        if members.all():
+            return _mean_recall(*np.concatenate(pairs, axis=1))
+        return float(np.mean([_mean_recall(*pair) for pair in pairs]))
+
+    def statistics(self, codes: np.ndarray, repeats: Sequence[Repeat] | None = None) -> np.ndarray:
+        """Families x (nested accuracy, maximum accuracy), over the repeats that a permutation test uses."""
+        count = self.evaluation.permutation_repeats
+        repeats = self.run(codes, count) if repeats is None else repeats[:count]
+        means = mean_accuracies(repeats)
+        return np.array(
+            [(self.accuracy(codes, repeats, f), means[f.candidates].max()) for f in self.candidates.families]
+        )
+
+
+def mean_accuracies(repeats: Sequence[Repeat]) -> np.ndarray:
+    return np.mean([repeat.accuracies for repeat in repeats], axis=0)
+
+
+def _mean_recall(true: np.ndarray, decoded: np.ndarray) -> float:
+    sizes = np.bincount(true)
+    return float((np.bincount(true, true == decoded)[sizes > 0] / sizes[sizes > 0]).mean())

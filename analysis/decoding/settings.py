@@ -1,0 +1,72 @@
+"""The decoder, evaluation and search tables of a recipe."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from analysis.settings import Settings
+
+_Count = Annotated[int, Field(ge=1)]
+_Several = Annotated[int, Field(ge=2)]
+_Seed = Annotated[int, Field(ge=0)]
+
+
+class DecoderSettings(Settings):
+    selector: Literal["none", "fisher", "sffs", "fcbf"] = "none"
+    count: _Count | None = None
+    """Features to select. FCBF finds its own number, and takes this as the most."""
+    classifier: Literal["shrinkage-lda", "lda"] = "shrinkage-lda"
+    least_shrinkage: Annotated[float, Field(gt=0, le=1)] = 0.1
+    scale: bool = False
+    """Scale each feature to 0-1 by the training trials."""
+    bags: _Count = 1
+    sets: tuple[Annotated[tuple[str, ...], Field(min_length=1)], ...] = ()
+    """One voter for each list of feature sets. Without any, one classifier sees every feature."""
+    multiclass: Literal["direct", "one-against-one"] = "direct"
+    seed: _Seed = 0
+
+    @model_validator(mode="after")
+    def _count_suits_selector(self) -> Self:
+        if self.selector in ("fisher", "sffs") and self.count is None:
+            raise ValueError(f"the selector {self.selector!r} needs a number of features, such as count = 4")
+        if self.selector == "none" and self.count is not None:
+            raise ValueError('count needs a selector, such as selector = "fisher"')
+        return self
+
+
+class EvaluationSettings(Settings):
+    scheme: Literal["runs", "k-fold", "leave-one-out", "leave-one-participant-out"] = "runs"
+    groups: _Several = 6
+    """Contiguous groups of trials, where whole runs cannot be left out."""
+    folds: _Several = 10
+    """Of k-fold. Under leave-one-out, the number of times that a search picks."""
+    repeats: _Count = 1
+    inner_folds: _Several = 3
+    permutations: Annotated[int, Field(ge=0)] = 500
+    permutation_repeats: _Count = 1
+    """The repeats of k-fold on each side of a comparison with permuted labels."""
+    feature_pairs: bool = False
+    seed: _Seed = 0
+
+    @model_validator(mode="after")
+    def _keys_suit_scheme(self) -> Self:
+        if self.repeats > 1 and self.scheme != "k-fold":
+            raise ValueError('repeats needs scheme = "k-fold"')
+        if self.permutation_repeats > self.repeats:
+            raise ValueError("permutation_repeats cannot be more than repeats")
+        if self.feature_pairs and self.scheme != "leave-one-participant-out":
+            raise ValueError('feature_pairs needs scheme = "leave-one-participant-out"')
+        return self
+
+
+class SearchSettings(Settings):
+    counts: tuple[_Count, ...] = ()
+    """Try each chromophore, statistic and window with each of these numbers of features."""
+    sizes: tuple[_Several, ...] = ()
+    """Try every subset of the classes of each of these sizes."""
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        if bool(self.counts) == bool(self.sizes):
+            raise ValueError("give either counts (of features) or sizes (of subsets of the classes)")
+        return self
