@@ -1,0 +1,1 @@
+"""Tests over the participants of a study."""

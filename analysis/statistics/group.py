@@ -1,0 +1,228 @@
+"""The group's statistics, one a row. docs/report.md describes each test and column."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import combinations, groupby
+from typing import Any
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from analysis.results import ParticipantResult, Table
+from analysis.statistics import inference
+from analysis.statistics.cohort import HEADLINE, ONLINE, Cohort, Measure, matched
+from analysis.statistics.inference import CannotRun, Cells
+from analysis.statistics.settings import StatisticsSettings
+
+COLUMNS = (
+    *("family", "test", "measure", "factor", "n", "unit", "estimate", "sd", "low", "high", "symbol", "statistic"),
+    *("df", "p_value", "p_adjusted", "alpha", "cohens_d", "power", "start", "end", "ran", "same_data", "note"),
+)
+Rows = Iterator[Cells]
+_ACCURACY = {"unit": "accuracy"}
+
+
+def group_statistics(
+    participants: Sequence[ParticipantResult],
+    settings: StatisticsSettings,
+    *,
+    covariates: Mapping[str, Mapping[str, str]],
+    answers: Sequence[Mapping[str, Any]],
+) -> Table:
+    """The mean of every estimate, then the tests of `settings`. One that cannot run has `ran` false and a `note`."""
+    cohort = Cohort(participants, covariates, answers)
+    table = []
+    for family in dict.fromkeys(("means", *settings.tests)):
+        rows = list(_FAMILIES[family](cohort, settings)) or [_skipped(family, "", "this analysis gave no data for it")]
+        for row in rows:
+            alpha = None if row.get("p_value") is None else settings.alpha
+            table.append(
+                dict.fromkeys(COLUMNS) | {"family": family, "alpha": alpha, "ran": True, "same_data": False} | row
+            )
+    return table
+
+
+def _skipped(test: str, measure: str, reason: object) -> Cells:
+    return {"test": test, "measure": measure, "ran": False, "note": f"Not run: {reason}."}
+
+
+def _row(test: str, measure: str, run: Callable[..., Cells], *inputs: Any, **cells: Any) -> Cells:
+    try:
+        return {"test": test, "measure": measure, **cells, **run(*inputs)}
+    except CannotRun as reason:
+        return cells | _skipped(test, measure, reason)
+
+
+def _mean_rows(measures: Mapping[str, Measure]) -> Rows:
+    for name, measure in measures.items():
+        yield _row("Mean accuracy", name, inference.mean_interval, list(measure.values()), **_ACCURACY)
+
+
+def _accuracies(cohort: Cohort) -> dict[str, Measure]:
+    return {f"{label} accuracy": found for label in (HEADLINE, ONLINE) if (found := cohort.accuracy(label))}
+
+
+def _two_groups(cohort: Cohort, settings: StatisticsSettings, measure: Measure, test: Callable[..., Cells]) -> Cells:
+    groups = cohort.split(measure, settings.group)
+    if len(groups) != 2:
+        raise CannotRun(f'it needs two groups, and the column "{settings.group}" of participants.tsv has {len(groups)}')
+    return test(*groups.values()) | {"note": f"{' minus '.join(groups)}."}
+
+
+def _means(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    return _mean_rows({label: cohort.accuracy(label) for label in cohort.estimates()})
+
+
+def _normality(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    def covariate(name: str) -> Cells:
+        return inference.shapiro_wilk(list(cohort.covariate(name)[0].values()))
+
+    for name, measure in _accuracies(cohort).items():
+        groups = cohort.split(measure, settings.group) if "groups" in settings.tests else {}
+        samples = {f"{name}, {group}": values for group, values in groups.items()} or {name: list(measure.values())}
+        for label, values in samples.items():
+            yield _row("Shapiro-Wilk", label, inference.shapiro_wilk, values)
+    for name in dict.fromkeys((*settings.compare, *settings.pearson)):
+        yield _row("Shapiro-Wilk", name, covariate, name)
+
+
+def _groups(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    def compare(measure: Measure | str) -> Cells:
+        values = cohort.covariate(measure)[0] if isinstance(measure, str) else measure
+        return _two_groups(cohort, settings, values, lambda a, b: inference.independent_t(a, b, settings.alpha))
+
+    for name, measure in _accuracies(cohort).items():
+        for group, values in cohort.split(measure, settings.group).items():
+            yield _row("Mean accuracy", f"{name}, {group}", inference.mean_interval, values, **_ACCURACY)
+        yield _row("Independent t", name, compare, measure, factor=settings.group, **_ACCURACY)
+    for name in settings.compare:
+        yield _row("Independent t", name, compare, name, factor=settings.group)
+
+
+def _ease(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    if ranks := cohort.ease_ranks():
+        inputs = cohort, settings, ranks, inference.mann_whitney
+        yield _row("Mann-Whitney", "Ease rank of the pair", _two_groups, *inputs, factor=settings.group, same_data=True)
+
+
+def _chosen_pair(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    names = settings.prescribed_pair or ()
+    own = {who: pair for who, pair in cohort.chosen().items() if pair != frozenset(names)}
+    both = matched(cohort.pair_accuracy(own), cohort.pair_accuracy(dict.fromkeys(own, frozenset(names))))
+    measure = f"Chosen pair minus {' and '.join(names)}"
+    note = "Participants who used another pair."
+    yield _row("Paired t", measure, inference.paired_t, *both, settings.alpha, same_data=True, note=note, **_ACCURACY)
+
+
+def _ws(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    for name, measure in _accuracies(cohort).items():
+        both = matched(cohort.total_ws(), measure)
+        yield _row("Pearson", f"Total WS against {name.lower()}", inference.correlation, *both)
+    note = "n counts pairs. They share tasks and participants, so p is too small."
+    measure_name = "Total WS against accuracy, all pairs"
+    yield _row("Pearson", measure_name, inference.correlation, *cohort.all_pairs(), same_data=True, note=note)
+
+
+def _windows(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    for window, counts in cohort.window_counts().items():
+        yield {"test": "Features selected", "measure": window, "n": len(counts), "estimate": counts.total()}
+
+
+def _correlations(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    def correlate(name: str, ranked: bool) -> Cells:
+        measure, codes = cohort.covariate(name)
+        note = ", ".join(f"{category} = {code}" for code, category in enumerate(codes))
+        cells = inference.correlation(*matched(measure, cohort.accuracy()), ranked=ranked)
+        adjusted = min(1.0, cells["p_value"] * (len(settings.pearson) + len(settings.spearman)))
+        alpha = settings.correlation_alpha or settings.alpha
+        return cells | {"alpha": alpha, "p_adjusted": adjusted, "note": f"{note}." if note else None}
+
+    for test, names in (("Pearson", settings.pearson), ("Spearman", settings.spearman)):
+        for name in names:
+            yield _row(test, f"{name} against headline accuracy", correlate, name, test == "Spearman", factor=name)
+
+
+def _chance_limits(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    for choices, estimates in cohort.by_choices().items():
+        classes = max(choices, *(len(estimate.classes) for estimate in estimates.values()))
+        for who, rows in cohort.tables("subsets").items():
+            if who in estimates:
+                classes = max(classes, len({name for row in rows for name in row["classes"].split("+")}))
+        trials = min(estimate.trials for estimate in estimates.values())
+        if own := [rows for rows in cohort.tables("tasks", "trials").values() if classes > choices]:
+            trials = round(choices * min(float(np.mean([row["trials"] for row in rows])) for rows in own))
+        subsets = math.comb(classes, choices)
+        low, high = inference.adjusted_wald(trials, choices, settings.alpha / subsets)
+        yield {
+            "test": "Adjusted Wald limits of chance",
+            "measure": f"{choices} classes",
+            "factor": str(choices),
+            "n": trials,
+            "estimate": 1 / choices,
+            "low": low,
+            "high": high,
+            "alpha": settings.alpha / subsets,
+            "note": f"n counts the fewest trials of any participant; alpha is divided by {subsets}, for the subsets.",
+            **_ACCURACY,
+        }
+
+
+def _friedman(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    for factor, words in (("statistic", "feature type"), ("count", "feature count")):
+        for chromophore, best in cohort.best_settings(factor).items():
+            levels, name = matched(*best.values()), f"{chromophore}, {words}"
+            yield (overall := _row("Friedman", name, inference.friedman, levels, factor=factor, same_data=True))
+            if overall.get("p_value", 1) < settings.alpha:
+                for (i, first), (j, second) in combinations(enumerate(best), 2):
+                    test, measure = "Dunn with Bonferroni", f"{name}: {first} minus {second}"
+                    yield _row(test, measure, inference.friedman_post_hoc, levels, i, j, factor=factor, same_data=True)
+
+
+def _averages(cohort: Cohort, settings: StatisticsSettings) -> Rows:
+    test = "Paired t at each time"
+    for chromophore, (seconds, conditions) in cohort.curves().items():
+        for first, second in combinations(conditions, 2):
+            name = f"{chromophore}: {first} minus {second}"
+            shared = [who for who in conditions[first] if who in conditions[second]]
+            differences = [conditions[first][who] - conditions[second][who] for who in shared]
+            try:
+                t, p = inference.t_at_each_time(differences)
+            except CannotRun as reason:
+                yield _skipped(test, name, reason)
+                continue
+            adjusted = false_discovery_control(p)
+            runs = groupby(range(len(p)), (p < settings.alpha).__getitem__)
+            spans = [list(span) for below, span in runs if below]
+            for span in spans or [list(range(len(p)))]:
+                peak, start, end = span[int(np.argmin(p[span]))], float(seconds[span[0]]), float(seconds[span[-1]])
+                where = f"from {start:.1f} to {end:.1f} s" if spans else "at no time"
+                yield {
+                    "test": test,
+                    "measure": name,
+                    "factor": chromophore,
+                    "n": len(shared),
+                    "symbol": "t",
+                    "statistic": float(t[peak]),
+                    "df": len(shared) - 1,
+                    "p_value": float(p[peak]),
+                    "p_adjusted": float(adjusted[peak]),
+                    "note": f"Uncorrected p is below alpha {where}; t and p are the peak's.",
+                    **({"start": start, "end": end} if spans else {}),
+                }
+
+
+_FAMILIES: dict[str, Callable[[Cohort, StatisticsSettings], Rows]] = {
+    "means": _means,
+    "normality": _normality,
+    "groups": _groups,
+    "ease": _ease,
+    "chosen_pair": _chosen_pair,
+    "ws": _ws,
+    "windows": _windows,
+    "correlations": _correlations,
+    "chance_limits": _chance_limits,
+    "options": lambda cohort, _: _mean_rows(cohort.options()),
+    "feature_pairs": lambda cohort, _: _mean_rows(cohort.feature_pairs()),
+    "friedman": _friedman,
+    "averages": _averages,
+}
