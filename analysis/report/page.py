@@ -1,16 +1,39 @@
-"""One self-contained HTML page, with the same results as JSON beside it."""
+"""One self-contained HTML page, with the same results as JSON and TSV beside it."""
 
 import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from analysis.decoding.evaluation import ALPHA
 from analysis.io.atomic import write_json, write_text
-from analysis.recipe import Recipe
-from analysis.results import StudyResult
+from analysis.report import accuracy_figures, signal_figures, task_figures
+from analysis.report.drawing import house_style
+from analysis.report.methods import methods
+from analysis.report.tables import write_tables
+from analysis.results import ParticipantResult, StudyResult, Table
+from analysis.statistics.cohort import Cohort, number
+
+_FIGURES = (
+    accuracy_figures.by_group,
+    accuracy_figures.by_classes,
+    accuracy_figures.best_subsets,
+    accuracy_figures.by_covariate,
+    accuracy_figures.by_option,
+    task_figures.hinton,
+    task_figures.ws_and_accuracy,
+    task_figures.ease,
+    task_figures.chosen_pair,
+    signal_figures.window_counts,
+    accuracy_figures.by_setting,
+    accuracy_figures.best_windows,
+    signal_figures.grand_averages,
+    signal_figures.fisher_map,
+)
 
 
 def reserve_report(study: Path, recipe: str) -> Path:
@@ -29,10 +52,72 @@ def reserve_report(study: Path, recipe: str) -> Path:
             return folder / "report.html"
 
 
-def write_report(result: StudyResult, recipe: Recipe, study_name: str) -> None:
-    pages = Environment(loader=PackageLoader("analysis.report", "."), autoescape=True, undefined=StrictUndefined)
-    pages.filters["percent"] = lambda fraction: f"{100 * fraction:.1f}%"
-    made = {"version": version("nirscue"), "date": date.today().isoformat()}
-    page = pages.get_template("page.html").render(result=result, recipe=recipe, study=study_name, alpha=ALPHA, **made)
-    write_json(result.report.with_name("results.json"), {**result.to_json(), "settings": recipe.model_dump(), **made})
+def write_report(
+    result: StudyResult,
+    *,
+    title: str,
+    description: str,
+    cautions: Sequence[str],
+    recipe_text: str,
+    covariates: Mapping[str, Mapping[str, str]],
+    answers: Sequence[Mapping[str, Any]],
+) -> None:
+    """Write `result.report` and its neighbours. The numbers go first, so that no figure can cost them."""
+    release = version("nirscue")
+    about = {
+        "title": title,
+        "description": description,
+        "cautions": list(cautions),
+        "methods": methods(result, release),
+        "version": release,
+        "date": date.today().isoformat(),
+    }
+    write_json(result.report.with_name("results.json"), result.to_json() | about)
+    write_text(result.report.with_name("recipe.toml"), recipe_text)
+    files = ["results.json", "recipe.toml", *write_tables(result, covariates)]
+
+    pages = Environment(
+        loader=PackageLoader("analysis.report", "templates"), autoescape=True, undefined=StrictUndefined
+    )
+    pages.filters |= {"percent": _percent, "fixed": _fixed, "p": _p_value}
+    cohort = Cohort(result.participants, covariates, answers)
+    with house_style():
+        page = pages.get_template("page.html").render(
+            result=result,
+            recipe_text=recipe_text,
+            files=files,
+            headline=accuracy_figures.headline(cohort),
+            plates=(plate for draw in _FIGURES for plate in draw(cohort, result.statistics)),
+            responses=signal_figures.responses,
+            quality=_quality,
+            **about,
+        )
     write_text(result.report, page)
+
+
+def _quality(participant: ParticipantResult) -> Table:
+    """Each channel at its worst over the runs."""
+    channels = defaultdict(list)
+    for row in participant.tables.get("quality", []):
+        channels[row["channel"]].append(row)
+    worst = {"coupling": min, "saturated": max, "flat": max, "motion": max}
+    return [
+        {"channel": channel}
+        | {
+            key: pick((value for row in rows if (value := number(row.get(key))) is not None), default=None)
+            for key, pick in worst.items()
+        }
+        for channel, rows in channels.items()
+    ]
+
+
+def _fixed(value: float | None, digits: int = 2) -> str:
+    return "–" if number(value) is None else f"{value:.{digits}f}".replace("-", "−")
+
+
+def _percent(fraction: float | None) -> str:
+    return "–" if fraction is None or number(fraction) is None else f"{_fixed(100 * fraction, 1)}%"
+
+
+def _p_value(p: float | None) -> str:
+    return "<\xa00.001" if p is not None and p < 0.001 else _fixed(p, 3)

@@ -110,8 +110,8 @@ def _chosen_pair(cohort: Cohort, settings: StatisticsSettings) -> Rows:
     own = {who: pair for who, pair in cohort.chosen().items() if pair != frozenset(names)}
     both = matched(cohort.pair_accuracy(own), cohort.pair_accuracy(dict.fromkeys(own, frozenset(names))))
     measure = f"Chosen pair minus {' and '.join(names)}"
-    note = "Participants who used another pair."
-    yield _row("Paired t", measure, inference.paired_t, *both, settings.alpha, same_data=True, note=note, **_ACCURACY)
+    cells = {"factor": "+".join(sorted(names)), "note": "Participants who used another pair.", **_ACCURACY}
+    yield _row("Paired t", measure, inference.paired_t, *both, settings.alpha, same_data=True, **cells)
 
 
 def _ws(cohort: Cohort, settings: StatisticsSettings) -> Rows:

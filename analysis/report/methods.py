@@ -1,0 +1,49 @@
+"""The methods paragraphs, made from what ran."""
+
+from collections import defaultdict
+
+from analysis.results import StudyResult
+
+_SENTENCES = {
+    "normality": "Normality was checked by the Shapiro-Wilk test.",
+    "groups": "Groups were compared by Student's t-test for independent means, with Cohen's d and observed power.",
+    "ease": "Each participant's tasks were ranked by ease, and the mean rank of the pair used was compared between "
+    "groups by the Mann-Whitney U-test.",
+    "chosen_pair": "The chosen pair was compared with the prescribed pair by a paired t-test, on the trials from which "
+    "it was chosen.",
+    "ws": "Total WS was related to accuracy by Pearson's correlation.",
+    "windows": "Selected features were counted by window.",
+    "chance_limits": "Limits of chance were also found by the adjusted Wald method, with alpha divided by the number "
+    "of subsets.",
+    "friedman": "Each participant's best accuracies were compared over settings by Friedman's test, followed where "
+    "significant by Dunn's test with Bonferroni's correction.",
+    "averages": "Grand averages were compared by a paired t-test at each time, with p also adjusted over time for the "
+    "false discovery rate (Benjamini-Hochberg).",
+}
+
+
+def methods(result: StudyResult, version: str) -> list[str]:
+    people = result.participants
+    count = f"{len(people)} participant{'s' * (len(people) != 1)}"
+    data = "Data" if result.origin == "real" else f"{result.origin.capitalize()} data"
+    analysis = [f"{data} of {count} were analysed with nirscue {version} and the recipe {result.recipe}."]
+    whose = defaultdict(list)
+    for participant in people:
+        for sentence in dict.fromkeys(participant.methods):
+            whose[sentence].append(f"sub-{participant.id}")
+    for sentence, names in whose.items():
+        analysis.append(sentence if len(names) == len(people) else f"{sentence.rstrip('.')} ({', '.join(names)}).")
+
+    ran = [row for row in result.statistics if row["ran"]]
+    tests = [_SENTENCES[family] for family in dict.fromkeys(row["family"] for row in ran) if family in _SENTENCES]
+    correlations = [row for row in ran if row["family"] == "correlations"]
+    for test in ("Pearson", "Spearman"):
+        if rows := [row for row in correlations if row["test"] == test]:
+            names = [row["factor"] for row in rows]
+            tests.append(
+                f"{test}'s correlation related the headline accuracy to {', '.join(names)} "
+                f"(alpha {rows[0]['alpha']:g}; p is also given with Bonferroni's correction)."
+            )
+    if others := [row for row in ran if row["p_value"] is not None and row["family"] != "correlations"]:
+        tests.append(f"Tests were two-sided, at alpha {others[0]['alpha']:g}{' unless stated' * bool(correlations)}.")
+    return [" ".join(sentences) for sentences in (analysis, tests) if sentences]

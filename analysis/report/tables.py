@@ -1,0 +1,55 @@
+"""The tidy tables beside a report. Every row names the origin of its data."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+from analysis.io.atomic import write_text
+from analysis.io.tsv import format_table
+from analysis.results import Estimate, Exclusion, StudyResult, Table
+from analysis.statistics.group import COLUMNS
+
+_EMPTY = {"statistics": COLUMNS, "exclusions": ("participant_id", *(field.name for field in fields(Exclusion)))}
+
+
+def write_tables(result: StudyResult, covariates: Mapping[str, Mapping[str, str]]) -> list[str]:
+    """Returns the names of the files."""
+    tables: dict[str, Table] = defaultdict(list, participants=[], estimates=[], exclusions=[])
+    tables["statistics"] = result.statistics
+    for p in result.participants:
+        own = {"participant_id": f"sub-{p.id}"}
+        headline = own | _cells(p) | {"channels": p.channels}
+        extra = {
+            f"covariate_{name}" if name in headline or name == "origin" else name: value
+            for name, value in covariates.get(p.id, {}).items()
+        }
+        tables["participants"].append(headline | extra)
+        tables["exclusions"] += [own | asdict(exclusion) for exclusion in p.exclusions]
+        for estimate in (p, *p.others):
+            tables["estimates"].append(own | {"headline": estimate is p} | _cells(estimate))
+            tables["confusion"] += [
+                own | {"label": estimate.label, "true": true, "decoded": decoded, "trials": count}
+                for true, counts in zip(estimate.classes, estimate.confusion, strict=True)
+                for decoded, count in zip(estimate.classes, counts, strict=True)
+            ]
+        for paper in p.paper:
+            cells = asdict(paper)
+            null = cells.pop("null")
+            chance = {"null_mean": sum(null) / len(null) if null else None, "permutations": len(null)}
+            tables["optimistic"].append(own | cells | chance)
+        for name, rows in p.tables.items():
+            tables[name] += [own | row for row in rows]
+    written = []
+    for name, rows in tables.items():
+        if header := list(dict.fromkeys(key for row in rows for key in row)) or _EMPTY.get(name):
+            text = format_table([*header, "origin"], (row | {"origin": result.origin} for row in rows))
+            write_text(result.report.with_name(f"{name}.tsv"), text)
+            written.append(f"{name}.tsv")
+    return written
+
+
+def _cells(estimate: Estimate) -> dict[str, Any]:
+    cells = {field.name: getattr(estimate, field.name) for field in fields(Estimate) if field.name != "confusion"}
+    low, high = cells.pop("interval")
+    return cells | {"classes": "+".join(estimate.classes), "low": low, "high": high}
