@@ -122,6 +122,10 @@ def load_montage(name_or_path: str | os.PathLike[str]) -> Montage:
         )
     if ".toml" in path.name.lower() and path.is_file():
         return read_montage(path)
-    from analysis.io import read_recording
+    from analysis.io.formats import open_recording
+    from analysis.io.geometry import problem
 
-    return read_recording(path).montage
+    recording = open_recording(path)
+    if problem(recording):
+        raise InputError(f"{path}: its geometry is missing or implausible, so it is no montage. Give a TOML montage.")
+    return recording.montage

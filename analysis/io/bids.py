@@ -96,8 +96,11 @@ class Study:
     def participants(self) -> dict[str, dict[str, str]]:
         """Each participant's covariates, by id without "sub-"."""
         found: dict[str, dict[str, str]] = {}
-        for number, row in enumerate(read_table(self._participants) if self._participants.exists() else [], 1):
-            name = row.pop("participant_id", "").strip().removeprefix("sub-")
+        for number, row in enumerate(
+            read_table(self._participants, "participant_id") if self._participants.exists() else [], 1
+        ):
+            name = row.pop("participant_id", "").strip()
+            name = re.sub(r"(?i)^sub-", "", name)
             if not name or name in found:
                 raise InputError(
                     f"{self._participants}, row {number}: participant_id is missing or repeated. "
@@ -184,7 +187,11 @@ class Study:
             return
         table: dict[str, dict[str, Any]] = {**known, participant: {**known.get(participant, {}), **covariates}}
         rows = [{**row, "participant_id": f"sub-{name}"} for name, row in sorted(table.items())]
-        kept = read_header(self._participants) if self._participants.exists() else ["group", "age", "sex", "handedness"]
+        kept = (
+            read_header(self._participants, "participant_id")
+            if self._participants.exists()
+            else ["group", "age", "sex", "handedness"]
+        )
         header = list(dict.fromkeys(["participant_id", *kept, *(name for row in rows for name in row)]))
         sidecar = self._participants.with_suffix(".json")
         standard = ("participant_id", "age", "sex", "handedness")

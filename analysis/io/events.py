@@ -1,18 +1,19 @@
 """Events to and from tables: a run's events.tsv, and the tables that people bring along with a recording."""
 
-import csv
-import io
 import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from analysis.errors import InputError, suggestion
-from analysis.io.tsv import format_table, read_table
+from analysis.io.tsv import find_header, format_table, read_table
 from analysis.recording import Event
-from analysis.text import read_text
 
 COLUMNS: dict[str, dict[str, Any]] = {
     "onset": {"Description": "Start of the phase, from the first sample.", "Units": "s"},
@@ -28,6 +29,18 @@ COLUMNS: dict[str, dict[str, Any]] = {
     "status": {"Description": "ok, interrupted or rejected. Only phases that are ok are analysed."},
     "sample": {"Description": "Index, from 0, of the first sample at or after the onset."},
 }
+_TIMES = {"onset", "duration", "planned_onset", "response_time"}
+_SYNONYMS = {  # the earlier word wins
+    "onset": ("onset", "onsets", "onset_time", "onsettime", "start", "start_time", "starttime", "time", "latency"),
+    "duration": ("duration", "durations", "dur", "length"),
+    "trial_type": (
+        *("trial_type", "trialtype", "condition", "conditions", "cond", "class", "label", "event_type", "event"),
+        *("marker", "trigger", "stimulus", "stim", "description", "task", "type", "value", "code"),
+    ),
+}
+_PERSONAL = re.compile(
+    r"(participant|subject|subj|patient)(_?(id|name|code))?|(first|last|full|sur)?_?name|dob|.*birth.*"
+)
 _STATUSES = ("ok", "interrupted", "rejected")
 
 
@@ -43,19 +56,55 @@ def read_events(path: Path, numeric: Iterable[str] = ()) -> tuple[Event, ...]:
     return tuple(_event(row, f"{path}, row {index}", numbers) for index, row in enumerate(read_table(path), 1))
 
 
-def read_user_events(path: Path) -> tuple[Event, ...]:
-    """A table with the columns onset, trial_type and optionally duration, split by tabs, semicolons or commas."""
-    text = read_text(path)
-    for delimiter in "\t;,":
-        try:
-            table = [[_tidy(cell) for cell in row] for row in csv.reader(io.StringIO(text), delimiter=delimiter)]
-        except csv.Error:
+def read_user_events(path: Path, rate: float | None = None) -> tuple[Event, ...]:
+    """A table of onsets, conditions and perhaps durations, as people save it. `rate` serves onsets given in samples."""
+    found = find_header(path, lambda cells: {"onset", "trial_type"} <= set(_headings(cells)[0]))
+    if found is None:
+        raise InputError(f"{path}: no header row names onset and trial_type. Add one: onset, duration, trial_type.")
+    (_, top), *rows = found
+    header, units = _headings(top)
+    if twice := next((name for name in header if name and header.count(name) > 1), None):
+        raise InputError(f"{path}: two columns are headed {twice}. Keep one of them.")
+    if "samples" in units.values() and not rate:
+        raise InputError(f"{path}: its times are in samples. Give them in seconds.")
+    seconds = {name: 1 / (rate or 1) if unit == "samples" else 1e-3 for name, unit in units.items()}
+    points = any("." in cell for _, cells in rows for name, cell in zip(header, cells, strict=False) if name in _TIMES)
+    events = []
+    for line, untidy in rows:
+        cells, place = [_tidy(cell) for cell in untidy], f"{path}, line {line}"
+        if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):  # "#N/A" in a row is no comment
             continue
-        for top, row in enumerate(table):
-            header = ["_".join(name.lower().replace("-", " ").split()) for name in row]
-            if "onset" in header and "trial_type" in header:
-                return _user_rows(path, header, table[top + 1 :], top + 2, decimal_comma=delimiter != ",")
-    raise InputError(f"{path}: no header row names onset and trial_type. Add one: onset, duration, trial_type.")
+        if any(cells[len(header) :]):
+            raise InputError(f"{place}: more cells than headings. Write decimals with a point.")
+        row = {n: cell for n, cell in zip(header, cells, strict=False) if n and cell.lower() not in ("", "n/a")}
+        for name in row.keys() & _TIMES:
+            if name != "onset" and row[name].lower() in ("na", "nan"):
+                del row[name]
+            elif not points:  # beside decimal points, a comma may separate thousands
+                row[name] = row[name].replace(",", ".")
+        if "trial_type" not in row:
+            raise InputError(f"{place}: trial_type is empty. Name the condition, or remove the row.")
+        event = _event(row, place, set())
+        onset, duration = event.onset * seconds.get("onset", 1), event.duration * seconds.get("duration", 1)
+        events.append(replace(event, onset=onset, duration=duration, phase=event.phase.lower()))
+    if not events:
+        raise InputError(f"{path}: there is no row under the header. Add one for each trial.")
+    return tuple(events)
+
+
+def _headings(cells: list[str]) -> tuple[list[str], dict[str, str]]:
+    """Our names for the columns (empty for those to leave behind), and the units that are not seconds."""
+    words = [re.sub(r"[\W_]+", "_", _tidy(cell).lower()).strip("_") for cell in cells]
+    parts = [re.fullmatch(r"(.*?)(?:(?:_in)?_(s|secs?|seconds|ms|msec|milliseconds|samples?))?", w) for w in words]
+    stems = [part[1] if part else "" for part in parts]
+    # A sample column may count from 1, or at another rate.
+    header, units = ["" if w == "sample" or _PERSONAL.fullmatch(w) else w for w in words], {}
+    for name, synonyms in _SYNONYMS.items():
+        if (index := next((stems.index(word) for word in synonyms if word in stems), None)) is not None:
+            header[index], unit = name, words[index].removeprefix(stems[index]).rpartition("_")[2]
+            if unit.startswith(("m", "sample")):
+                units[name] = "ms" if unit.startswith("m") else "samples"
+    return header, units
 
 
 def _tidy(cell: str) -> str:
@@ -63,25 +112,11 @@ def _tidy(cell: str) -> str:
     return " ".join(re.sub("[\0\u200b\ufeff]", "", unicodedata.normalize("NFC", cell)).split())
 
 
-def _user_rows(
-    path: Path, header: list[str], rows: list[list[str]], first_line: int, *, decimal_comma: bool
-) -> tuple[Event, ...]:
-    events = []
-    for line, cells in enumerate(rows, first_line):
-        if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):  # "#N/A" in a row is no comment
-            continue
-        if any(cells[len(header) :]):
-            raise InputError(f"{path}, line {line}: more cells than headings. Write decimals with a point.")
-        row = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell not in ("", "n/a")}
-        row.pop("sample", None)  # it may count from 1, or at another rate
-        for name in row.keys() & {"onset", "duration", "planned_onset", "response_time"} if decimal_comma else ():
-            row[name] = row[name].replace(",", ".")
-        if "trial_type" not in row:
-            raise InputError(f"{path}, line {line}: trial_type is empty. Name the condition, or remove the row.")
-        events.append(_event(row, f"{path}, line {line}", set()))
-    if not events:
-        raise InputError(f"{path}: there is no row under the header. Add one for each trial.")
-    return tuple(events)
+def pulses(values: np.ndarray) -> list[tuple[int, int, float]]:
+    """Start, length and value of each stretch in which a trigger line holds one value other than 0."""
+    line = np.nan_to_num(values)
+    edges = np.flatnonzero(np.diff(line, prepend=0, append=0)).tolist()
+    return [(start, end - start, float(line[start])) for start, end in pairwise(edges) if line[start]]
 
 
 def _event(row: Mapping[str, str], place: str, numeric: set[str]) -> Event:

@@ -6,62 +6,104 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.io import geometry
+from analysis.io.notes import noted
 from analysis.montage import Montage, load_montage
 from analysis.montage_file import DISTANCES
 from analysis.recording import Recording
 
 MontageLike = Montage | str | os.PathLike[str]
 
+_SUFFIXES = {".snirf": "SNIRF", ".nirs": "Homer", ".xdf": "XDF", ".xdfz": "XDF"}
+_SIGNATURES = {
+    b"\x89HDF": "SNIRF",
+    b"XDF:": "XDF",
+    b"BOXY.EXE": "BOXY",
+    b"Header": "Hitachi",
+    b"[File Information]": "Shimadzu",
+}
+
 
 def read_recording(
     path: str | os.PathLike[str], *, montage: MontageLike | None = None, distance: float | None = None
 ) -> Recording:
-    """Read SNIRF, a NIRx folder or XDF.
+    """Read SNIRF, a NIRx folder, Homer .nirs, XDF, or a BOXY, Hitachi or Shimadzu export.
 
     `montage` describes an XDF stream's columns, or replaces the geometry in another file. `distance` (cm) replaces
-    every channel's distance.
+    every channel's distance. One of them is needed where the file has no geometry.
     """
-    file = Path(path).expanduser()
-    if not file.exists():
-        raise InputError(f"{file}: there is no such file or folder. Check the path.")
-    if distance is not None and not DISTANCES[0] <= distance <= DISTANCES[1]:
-        raise InputError(f"--distance: {distance:g} is not from {DISTANCES[0]} to {DISTANCES[1]}. Give it in cm.")
-    cap = montage if montage is None or isinstance(montage, Montage) else load_montage(montage)
-    recording = _open(file, cap)
-    if cap is not None and recording.montage is not cap:
-        recording = _with_montage(recording, cap, file)
-    if distance is not None:
-        cap = recording.montage
-        channels = tuple(replace(channel, distance=distance) for channel in cap.channels)
-        if not all(math.dist(cap.sources[c.source], cap.detectors[c.detector]) > 0 for c in channels):
-            cap = replace(Montage.from_distances(cap.name, channels, cap.wavelengths), rate=cap.rate, order=cap.order)
-        recording = replace(recording, montage=replace(cap, channels=channels))
+    recording = open_recording(path, montage=montage, distance=distance)
+    if not recording.columns or any(math.isnan(channel.distance) for channel in recording.montage.channels):
+        raise InputError(f"{path}: {geometry.problem(recording)}")
     return recording
 
 
-def _open(file: Path, montage: Montage | None) -> Recording:
-    suffix = file.suffix.lower()
-    if file.is_dir() or suffix in (".hdr", ".wl1", ".wl2"):
-        from analysis.io.mne_raw import read_nirx
+def open_recording(
+    path: str | os.PathLike[str], *, montage: MontageLike | None = None, distance: float | None = None
+) -> Recording:
+    """As much as the file says: unknown distances are NaN, and columns of unknown meaning are aux."""
+    file = Path(path).expanduser()
+    form = format_of(file)
+    if distance is not None and not DISTANCES[0] <= distance <= DISTANCES[1]:
+        raise InputError(f"--distance: {distance:g} is not from {DISTANCES[0]} to {DISTANCES[1]}. Give it in cm.")
+    cap = montage if montage is None or isinstance(montage, Montage) else load_montage(montage)
+    recording = _open(file, form, cap)
+    if len(set(recording.columns)) < len(recording.columns):
+        twice = next(column for column in recording.columns if recording.columns.count(column) > 1)
+        raise InputError(f"{file}: it lists the channel {twice.channel} twice. Export each channel once.")
+    if cap is not None and recording.montage is not cap:
+        recording = geometry.with_montage(recording, cap, file)
+    if distance is not None and recording.columns:
+        recording = geometry.with_distance(recording, distance)
+    recording = geometry.divide_by_path(recording)
+    if outside := sum(e.phase == "task" and not 0 <= e.onset < recording.duration for e in recording.events):
+        recording = noted(recording, f"{outside} of the file's markers lie outside the recording.")
+    return replace(recording, metadata={**recording.metadata, "SourceFormat": form})
 
-        return read_nirx(file if file.is_dir() else file.parent)
-    if suffix == ".snirf":
+
+def format_of(file: Path) -> str:
+    if not file.exists():
+        raise InputError(f"{file}: there is no such file or folder. Check the path.")
+    if file.is_dir():
+        return "NIRx"
+    try:
+        with file.open("rb") as stream:
+            start = stream.read(64).lstrip(b"\xef\xbb\xbf \t")
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror}). Check its permissions.") from None
+    form = _SUFFIXES.get(file.suffix.lower()) or next((f for s, f in _SIGNATURES.items() if start.startswith(s)), None)
+    if form is None and (file.suffix.lower() in (".hdr", ".wl1", ".wl2") or any(file.parent.glob("*.wl1"))):
+        return "NIRx"
+    if not start:
+        raise InputError(f"{file}: the file is empty. Copy it again from its source.")
+    if form is None:
+        raise InputError(
+            f"{file}: its format is unknown. Give a .snirf, .nirs or .xdf file, a NIRx folder, or a text export from "
+            "ISS BOXY, Hitachi or Shimadzu."
+        )
+    return form
+
+
+def _open(file: Path, form: str, montage: Montage | None) -> Recording:
+    """Each reader is imported on demand, since some bring MNE or SciPy with them."""
+    if form == "SNIRF":
         from analysis.io.snirf_reader import read_snirf
 
         return read_snirf(file)
-    if suffix in (".xdf", ".xdfz"):
+    if form == "XDF":
         from analysis.io.xdf import read_xdf
 
         return read_xdf(file, montage)
-    raise InputError(f"{file}: its format is unknown. Give a .snirf or .xdf file, or a NIRx folder.")
+    if form == "Homer":
+        from analysis.io.homer import read_homer
 
+        return read_homer(file)
+    if form == "Shimadzu":
+        from analysis.io.shimadzu import read_shimadzu
 
-def _with_montage(recording: Recording, montage: Montage, file: Path) -> Recording:
-    names = {channel.name for channel in montage.channels}
-    for column in recording.columns:
-        if column.channel not in names or column.wavelength not in (None, *montage.wavelengths):
-            raise InputError(
-                f"{file}: its column {column.channel} {column.chromophore or column.wavelength} is not in the montage "
-                f"{montage.name}. Leave out --montage to use the file's own."
-            )
-    return replace(recording, montage=montage)
+        return read_shimadzu(file)
+    from analysis.io import mne_readers
+
+    return {"NIRx": mne_readers.read_nirx, "BOXY": mne_readers.read_boxy, "Hitachi": mne_readers.read_hitachi}[form](
+        file
+    )

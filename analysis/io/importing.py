@@ -1,17 +1,19 @@
 """Bring recordings made elsewhere into a study."""
 
+import math
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from analysis.errors import InputError
+from analysis.io import geometry
 from analysis.io.bids import Study, label
 from analysis.io.events import read_user_events
 from analysis.io.formats import MontageLike, read_recording
-from analysis.montage_file import DISTANCES
+from analysis.io.notes import noted
+from analysis.montage import Montage
 from analysis.recording import Recording
 
 PathLike = str | os.PathLike[str]
@@ -38,19 +40,39 @@ def import_recordings(
         raise InputError(
             f"--events: {len(events)} tables for {len(files)} recordings. Give one each, in the same order."
         )
-    seen = {run.metadata.get("SamplesDigest"): run.path for run in target.runs(participant) if run.task == task}
+    runs = target.runs()
+    held = [(run.metadata.get("SamplesDigest"), run) for run in runs]
+    seen = {digest: run.path for digest, run in held if (run.participant, run.task) == (participant, task)}
+    first = next((run for run in runs if (run.participant, run.session) == (participant, session)), None)
+    usual = first.read().montage if first else None
     recordings = []
     for index, file in enumerate(files):
         recording = read_recording(file, montage=montage, distance=distance)
-        _check_distances(recording, file)
+        if montage is None and distance is None and (problem := geometry.problem(recording)):
+            raise InputError(f"{file}: {problem}")
+        if isinstance(montage, str | os.PathLike) and Path(montage).is_file():
+            recording = _unnamed(recording, Path(montage))
         if events:
-            recording = _with_events(recording, Path(events[index]))
+            recording = _with_events(recording, Path(events[index]).expanduser())
+        if not any(event.phase == "task" for event in recording.events):
+            recording = noted(recording, "The recording has no markers. To analyse it, give a table with --events.")
         if (digest := recording.digest()) in seen:
             raise InputError(
                 f"{file}: it has the same samples as {seen[digest]}, and a run held twice inflates accuracy. "
                 "Import it once."
             )
         seen[digest] = Path(file)
+        if twin := next((run for other, run in held if other == digest), None):
+            recording = noted(
+                recording, f"It has the same samples as {twin.path.name}. The two are not independent: remove one."
+            )
+        usual = usual or recording.montage
+        if not _same_cap(usual, recording.montage):
+            recording = noted(
+                recording,
+                "Its montage differs from that of the session's first run, whose positions optodes.tsv gives. "
+                "Its own are in its SNIRF file. A new cap is better imported as a new --session.",
+            )
         recordings.append(replace(recording, metadata={**recording.metadata, "SamplesDigest": digest}))
     if len({recording.origin == "real" for recording in recordings}) > 1:
         raise InputError(
@@ -59,21 +81,40 @@ def import_recordings(
     return [target.write_run(r, participant=participant, session=session, task=task) for r in recordings]
 
 
-def _check_distances(recording: Recording, file: PathLike) -> None:
-    typical = float(np.median([channel.distance for channel in recording.montage.channels]))
-    if recording.kind != "haemoglobin" and not DISTANCES[0] <= typical <= DISTANCES[1]:
-        raise InputError(
-            f"{file}: its optodes are typically {typical:.3g} cm apart, so their positions or unit are wrong. "
-            "Give --distance or --montage."
-        )
+def _unnamed(recording: Recording, montage_file: Path) -> Recording:
+    """A montage that takes its name from its file loses it, since files are often named after people."""
+    if recording.montage.name != montage_file.stem.strip():
+        return recording
+    return replace(recording, montage=replace(recording.montage, name="custom"))
+
+
+def _same_cap(first: Montage, second: Montage) -> bool:
+    places, others = {**first.sources, **first.detectors}, {**second.sources, **second.detectors}
+    return (
+        {channel.name for channel in first.channels} == {channel.name for channel in second.channels}
+        and set(first.wavelengths) == set(second.wavelengths)
+        and all(math.dist(places[name], others[name]) < 0.1 for name in places.keys() & others.keys())
+    )
 
 
 def _with_events(recording: Recording, table: Path) -> Recording:
-    events = read_user_events(table)
-    for event in events:
-        if event.phase == "task" and not 0 <= event.onset < recording.duration:
-            raise InputError(
-                f"{table}: the onset {event.onset:g} lies outside the recording's {recording.duration:.1f} s. "
-                "Give onsets in seconds from the first sample."
-            )
+    events = read_user_events(table, recording.rate)
+    trials, end = [event for event in events if event.phase == "task"], recording.duration
+    if outside := [event.onset for event in trials if not 0 <= event.onset < end]:
+        last, remedy = max(outside), "Give onsets in seconds from the first sample, and only for recorded trials."
+        if len(outside) > len(trials) / 2 and end < last < 1000 * end:
+            likely = "samples" if last < len(recording.data) else "ms"
+            remedy = f"They look like {likely}: if so, head the column 'onset ({likely})'. Otherwise give seconds."
+        raise InputError(
+            f"{table}: the onset {outside[0]:g} lies outside the recording's {end:.1f} s "
+            f"({len(outside)} of {len(trials)} do). {remedy}"
+        )
+    if long := next((event for event in trials if event.duration > end), None):
+        raise InputError(
+            f"{table}: the duration {long.duration:g} is longer than the recording's {end:.1f} s. "
+            "Give seconds, or head the column 'duration (ms)'."
+        )
+    for (onset, name), count in Counter((event.onset, event.trial_type) for event in trials).items():
+        if count > 1:
+            raise InputError(f"{table}: {name!r} at {onset:g} s is listed {count} times. List each trial once.")
     return replace(recording, events=(*events, *(e for e in recording.events if e.phase in ("gap", "annotation"))))

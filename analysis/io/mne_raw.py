@@ -2,8 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import mne
@@ -74,7 +72,11 @@ def from_raw(raw: Any, name: str = "mne") -> Recording:
     )
     events = tuple(
         Event(
-            float(a["onset"] - raw.first_time), float(a["duration"]), str(a["description"]), phase_of(a["description"])
+            float(a["onset"] - raw.first_time),
+            float(a["duration"]),
+            str(a["description"]),
+            phase_of(a["description"]),
+            extra=_channels_of(a),
         )
         for a in raw.annotations
     )
@@ -93,17 +95,7 @@ def from_raw(raw: Any, name: str = "mne") -> Recording:
     )
 
 
-def read_nirx(folder: Path) -> Recording:
-    try:
-        raw = mne.io.read_raw_nirx(folder, preload=True, verbose="error")
-    except Exception as error:  # MNE raises whatever its parsing happens to hit
-        raise InputError(
-            f"{folder}: not a readable NIRx folder ({error}). Give the folder of one recording, with all its files."
-        ) from error
-    recording = from_raw(raw, "nirx")
-    # NIRx triggers are instants, numbered from 1; MNE makes them last a second and names them like "1.0".
-    events = tuple(
-        replace(event, duration=0.0, trial_type=event.trial_type.removesuffix(".0")) if event.phase == "task" else event
-        for event in recording.events
-    )
-    return replace(recording, events=events, unit="V", metadata={"Manufacturer": "NIRx"})
+def _channels_of(annotation: Any) -> dict[str, str]:
+    """The channels that an annotation is confined to, as NIRx's saturation flags are."""
+    names = dict.fromkeys(name.split()[0].replace("_", "-") for name in annotation.get("ch_names", ()))
+    return {"channels": " ".join(names)} if names else {}

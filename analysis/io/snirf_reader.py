@@ -2,7 +2,7 @@
 
 import json
 import math
-import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +11,17 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.io.events import phase_of
+from analysis.io.geometry import CENTIMETRES
+from analysis.io.hdf5 import flat, numbered, scalar
+from analysis.io.notes import noted
 from analysis.io.snirf_writer import CONTINUOUS_WAVE, OWN_TAG, PROCESSED
 from analysis.io.stamps import Grid, regularise
+from analysis.io.xdf_channels import micromolar
 from analysis.montage import Channel, Column, Montage, Position
 from analysis.recording import Event, Kind, Recording
 
-_CENTIMETRES = {"m": 100.0, "cm": 1.0, "mm": 0.1, "um": 1e-4}
-_SECONDS = {"ms": 1e-3, "us": 1e-6}
-_MICROMOLAR = {"m": 1e6, "mol/l": 1e6, "mm": 1e3, "mmol/l": 1e3, "um": 1.0, "umol/l": 1.0, "nm": 1e-3, "nmol/l": 1e-3}
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+_ARTINIS_UNUSED = 4.81625  # log10 of 2**16, which OxySoft gives a pair that sees no light
 _FIELDS = ("sourceIndex", "detectorIndex", "wavelengthIndex", "dataType", "dataTypeLabel", "dataUnit")
 
 
@@ -26,33 +29,34 @@ def read_snirf(path: Path) -> Recording:
     try:
         with h5py.File(path, "r") as file:
             return _read(_only(file, "nirs", path), path)
-    except (OSError, KeyError, IndexError, ValueError, TypeError) as error:
+    except (OSError, KeyError, IndexError, ValueError, TypeError, AttributeError, RuntimeError) as error:
         raise InputError(f"{path}: not a complete SNIRF file ({error}). Export it again from its source.") from error
 
 
 def _read(nirs: h5py.Group, path: Path) -> Recording:
-    tags, block = nirs["metaDataTags"], _only(nirs, "data", path)
-    own = json.loads(_first(tags, OWN_TAG) or "{}")
-    entries = _measurements(block)
-    if "dataTimeSeries" not in block or not block["dataTimeSeries"].size:
-        raise InputError(f"{path}, {block.name}: there are no samples. Export the recording with its data.")
-    data = np.array(block["dataTimeSeries"], dtype=float)
-    if data.shape[-1] != len(entries) == data.shape[0]:
-        data = data.T
-    kind, kept = _choose_kind(entries, path)
-    data, entries = data.reshape(-1, len(entries))[:, kept], [entries[index] for index in kept]
-    montage = Montage.from_dict(own["montage"]) if own else _montage(nirs, entries, path)
+    tags, notes = nirs["metaDataTags"], list[str]()
+    own = json.loads(scalar(tags, OWN_TAG) or "{}")
+    kind, entries, data, times = _samples(nirs, path, notes)
+    montage = Montage.from_dict(own["montage"]) if own else _montage(nirs, entries, notes)
     columns = tuple(_column(entry, kind, montage) for entry in entries)
     if own:
         grid = Grid(own["rate"], np.arange(len(data)), np.arange(len(data)) / own["rate"])
         second, unit = 1.0, own["unit"]
     else:
-        second = _SECONDS.get(_first(tags, "TimeUnit"), 1.0)
-        grid = regularise(_times(block, len(data)) * second)
+        stated = str(scalar(tags, "TimeUnit")).strip().lower()
+        second = _SECONDS.get(stated, 1.0)
+        notes += [] if stated in _SECONDS else ["The file gives no time unit; seconds were assumed."]
+        grid = regularise(times * second)
+        if not 0.2 <= grid.rate <= 1000:
+            notes.append(f"A rate of {grid.rate:.3g} Hz is implausible. Check the file's TimeUnit.")
         unit = entries[0]["dataUnit"] or None if kind == "intensity" else None
-        data = data * _scale(kind, entries[0]["dataUnit"], data)
+        data = data * _scale(kind, entries, data, notes)
     events = [*_stimuli(nirs, second, grid), *(Event.gap(*gap) for gap in grid.gaps)]
-    return Recording(
+    distinct = list({(event.onset, event.duration, event.trial_type): event for event in events}.values())
+    if not own and len(distinct) < len(events):
+        notes.append(f"{len(events) - len(distinct)} of the file's markers repeated others exactly and were left out.")
+        events = distinct
+    recording = Recording(
         grid.place(data),
         grid.rate,
         kind,
@@ -63,36 +67,60 @@ def _read(nirs: h5py.Group, path: Path) -> Recording:
         origin=own.get("origin", "real"),
         unit=unit,
     )
+    return noted(recording, *notes)
 
 
-def _numbered(group: h5py.Group, stem: str) -> list[h5py.Group]:
-    found = [(int(match[1] or 0), name) for name in group if (match := re.fullmatch(rf"{stem}(\d*)", name))]
-    return [group[name] for _, name in sorted(found)]
+def _samples(
+    nirs: h5py.Group, path: Path, notes: list[str]
+) -> tuple[Kind, list[dict[str, Any]], np.ndarray, np.ndarray]:
+    """The kind, measurements, samples and times of the least processed data, joined across the data blocks."""
+    blocks = [b for b in numbered(nirs, "data") if "dataTimeSeries" in b and b["dataTimeSeries"].size]
+    if not blocks:
+        raise InputError(f"{path}, {nirs.name}: there are no samples. Export the recording with its data.")
+    listed = [_measurements(block) for block in blocks]
+    everything = [entry for entries in listed for entry in entries]
+    kind, kept = _choose_kind(everything, path)
+    if len(kept) < len(everything):
+        notes.append(
+            f"{len(everything) - len(kept)} columns of other kinds than {kind.replace('_', ' ')} were left out."
+        )
+    spans: dict[bytes, tuple[list[dict[str, Any]], list[np.ndarray]]] = {}
+    first = 0
+    for block, entries in zip(blocks, listed, strict=True):
+        picks = [index - first for index in kept if first <= index < first + len(entries)]
+        first += len(entries)
+        if picks:
+            data = np.array(block["dataTimeSeries"], dtype=float)
+            if data.shape[-1] != len(entries) == data.shape[0]:
+                data = data.T
+            data = data.reshape(-1, len(entries))
+            if offsets := flat(block, "dataOffset"):
+                data = data + offsets
+            measurements, tables = spans.setdefault(_times(block, len(data)).tobytes(), ([], []))
+            measurements += [entries[index] for index in picks]
+            tables.append(data[:, picks])
+    parts = [(np.frombuffer(times), np.hstack(tables)) for times, (_, tables) in spans.items()]
+    parts.sort(key=lambda part: part[0][0])
+    entries, *others = (measurements for measurements, _ in spans.values())
+    if any(other != entries for other in others) or any(a[0][-1] >= b[0][0] for a, b in pairwise(parts)):
+        raise InputError(
+            f"{path}, {nirs.name}: its data blocks neither share their times nor follow each other with the same "
+            "channels. Export them on one time base, or a file for each."
+        )
+    return kind, entries, np.vstack([data for _, data in parts]), np.concatenate([times for times, _ in parts])
 
 
 def _only(group: h5py.Group, stem: str, path: Path) -> h5py.Group:
-    found = _numbered(group, stem)
+    found = numbered(group, stem)
     if len(found) != 1:
         raise InputError(f"{path}, {group.name}: there are {len(found)} {stem} groups. Export one recording per file.")
     return found[0]
 
 
-def _values(group: h5py.Group, name: str) -> list[Any]:
-    """A dataset as a flat list, since programs store scalars as arrays of every shape."""
-    if name not in group or not group[name].size:
-        return []
-    values = np.ravel(group[name][()]).tolist()
-    return [value.decode("utf-8", "replace").rstrip("\0") if isinstance(value, bytes) else value for value in values]
-
-
-def _first(group: h5py.Group, name: str) -> Any:
-    return next(iter(_values(group, name)), None)
-
-
 def _measurements(block: h5py.Group) -> list[dict[str, Any]]:
     if "measurementLists" not in block:
-        return [{name: _first(entry, name) for name in _FIELDS} for entry in _numbered(block, "measurementList")]
-    lists = {name: _values(block["measurementLists"], name) for name in _FIELDS}
+        return [{name: scalar(entry, name) for name in _FIELDS} for entry in numbered(block, "measurementList")]
+    lists = {name: flat(block["measurementLists"], name) for name in _FIELDS}
     return [{name: v[i] if v else None for name, v in lists.items()} for i in range(len(lists["sourceIndex"]))]
 
 
@@ -113,24 +141,42 @@ def _choose_kind(entries: list[dict[str, Any]], path: Path) -> tuple[Kind, list[
     )
 
 
-def _scale(kind: Kind, unit: str | None, data: np.ndarray) -> float:
-    """The factor to our units. Other programs' dOD is a natural logarithm, and their haemoglobin often has no unit."""
-    if kind != "haemoglobin":
-        return 1.0 if kind == "intensity" else 1 / math.log(10)
-    stated = _MICROMOLAR.get(re.sub("[\u00b5\u03bc]", "u", unit or "").lower())
-    return stated or (1e6 if np.abs(data[np.isfinite(data)]).mean() < 1e-3 else 1.0)
+def _scale(kind: Kind, entries: list[dict[str, Any]], data: np.ndarray, notes: list[str]) -> float | np.ndarray:
+    """The factors to our units. SNIRF names no base for dOD, and haemoglobin often comes without a unit."""
+    if kind == "intensity":
+        return 1.0
+    if kind == "optical_density":
+        if (np.abs(data - _ARTINIS_UNUSED) < 1e-4).mean(axis=0).max() > 0.5:
+            notes.append("Unused pairs read as in Artinis's OxySoft, so optical density was taken as base 10.")
+            return 1.0
+        notes.append("Optical density was taken as a natural logarithm, as in Homer and MNE, and converted to base 10.")
+        return 1 / math.log(10)
+    stated = [micromolar(entry["dataUnit"]) for entry in entries]
+    sizes = np.abs(data[np.isfinite(data)])
+    molar = bool(sizes.size and sizes.mean() < 1e-3)
+    if not all(stated):
+        notes.append(
+            f"Haemoglobin has no known unit; by its size it was taken as {'molar' if molar else 'micromolar'}."
+        )
+    return np.array([factor or (1e6 if molar else 1.0) for factor in stated])
 
 
-def _montage(nirs: h5py.Group, entries: list[dict[str, Any]], path: Path) -> Montage:
+def _montage(nirs: h5py.Group, entries: list[dict[str, Any]], notes: list[str]) -> Montage:
     probe = nirs["probe"]
-    centimetre = _CENTIMETRES.get(_first(nirs["metaDataTags"], "LengthUnit"), 0.1)
-    width = 3 if any(_values(probe, "sourcePos3D")) and any(_values(probe, "detectorPos3D")) else 2
+    centimetre = CENTIMETRES.get(str(scalar(nirs["metaDataTags"], "LengthUnit")).strip().lower(), 0.0)
+    if not centimetre:
+        centimetre = 0.1
+        notes.append("The file gives no length unit; mm was assumed.")
+    width = 3 if any(flat(probe, "sourcePos3D")) and any(flat(probe, "detectorPos3D")) else 2
 
     def optodes(role: str) -> dict[str, Position]:
-        points = np.array(probe[f"{role}Pos{width}D"], dtype=float)
+        if flat(probe, f"{role}Pos{width}D"):
+            points = np.array(probe[f"{role}Pos{width}D"], dtype=float)
+        else:
+            points = np.full((int(max(entry[f"{role}Index"] for entry in entries)), width), np.nan)
         if points.ndim == 2 and points.shape[1] not in (width, 3):
             points = points.T
-        labels = _values(probe, f"{role}Labels")
+        labels = flat(probe, f"{role}Labels")
         points = np.atleast_2d(points) * centimetre
         if not len(set(labels)) == len(labels) == len(points) or any(str(label).isdigit() for label in labels):
             labels = [f"{role[0].upper()}{number}" for number in range(1, len(points) + 1)]
@@ -139,11 +185,9 @@ def _montage(nirs: h5py.Group, entries: list[dict[str, Any]], path: Path) -> Mon
     sources, detectors = optodes("source"), optodes("detector")
     pairs = dict.fromkeys((_at(sources, e["sourceIndex"]), _at(detectors, e["detectorIndex"])) for e in entries)
     channels = tuple(Channel(s, d, math.dist(sources[s], detectors[d])) for s, d in pairs)
-    wavelengths = tuple(map(float, _values(probe, "wavelengths")))
+    wavelengths = tuple(map(float, flat(probe, "wavelengths")))
     blocks = len(entries) > 1 and entries[0]["wavelengthIndex"] == entries[1]["wavelengthIndex"]
-    return Montage(
-        path.suffix[1:], sources, detectors, channels, wavelengths, order="blocks" if blocks else "interleaved"
-    )
+    return Montage("snirf", sources, detectors, channels, wavelengths, order="blocks" if blocks else "interleaved")
 
 
 def _at(items: Any, number: float) -> Any:
@@ -170,10 +214,10 @@ def _times(group: h5py.Group, count: int) -> np.ndarray:
 
 def _stimuli(nirs: h5py.Group, second: float, grid: Grid) -> list[Event]:
     events = []
-    for stimulus in _numbered(nirs, "stim"):
-        if not _values(stimulus, "data"):
+    for stimulus in numbered(nirs, "stim"):
+        if not flat(stimulus, "data"):
             continue
-        name, rows = str(_first(stimulus, "name")), np.atleast_2d(np.array(stimulus["data"], dtype=float))
+        name, rows = str(scalar(stimulus, "name")), np.atleast_2d(np.array(stimulus["data"], dtype=float))
         for onset, duration, *_ in (rows.T if rows.shape[1] < 3 <= len(rows) else rows) * second:
             events.append(Event(float(grid.seconds(onset)), float(duration), name, phase_of(name)))
     return events
@@ -182,7 +226,7 @@ def _stimuli(nirs: h5py.Group, second: float, grid: Grid) -> list[Event]:
 def _aux(nirs: h5py.Group, second: float, grid: Grid) -> dict[str, np.ndarray]:
     """Auxiliary series, interpolated where they have a time base of their own."""
     aux: dict[str, np.ndarray] = {}
-    for group in _numbered(nirs, "aux"):
+    for group in numbered(nirs, "aux"):
         if "dataTimeSeries" not in group or not group["dataTimeSeries"].size:
             continue
         table = np.array(group["dataTimeSeries"], dtype=float)
@@ -190,6 +234,6 @@ def _aux(nirs: h5py.Group, second: float, grid: Grid) -> dict[str, np.ndarray]:
         for index, values in enumerate(table.T, 1):
             if len(values) != len(grid.rows):
                 values = np.interp(grid.taken, _times(group, len(values)) * second, values)
-            name = f"{_first(group, 'name')}{f'_{index}' if table.shape[1] > 1 else ''}"
+            name = f"{scalar(group, 'name')}{f'_{index}' if table.shape[1] > 1 else ''}"
             aux[f"{name}_{len(aux) + 1}" if name in aux else name] = grid.place(values)
     return aux

@@ -4,9 +4,11 @@ Tabs, line breaks and backslashes are written as backslash escapes. A cell that 
 would take for quoted or missing, is guarded by a leading apostrophe.
 """
 
+import csv
+import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -15,6 +17,8 @@ from analysis.text import read_text
 
 _ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 _UNESCAPES = {escape: character for character, escape in _ESCAPES.items()}
+_STANDARD = ("group", "age", "sex", "handedness")
+_DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d{1,2}|\d{4,})$")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
 _NEEDS_GUARD = re.compile(r"""'*(\s*[=+\-@"]|n/a$|\s*$)""")
 
@@ -24,25 +28,54 @@ def format_table(header: Sequence[str], rows: Iterable[Mapping[str, object]]) ->
     return "".join("\t".join(line) + "\n" for line in lines)
 
 
-def read_header(path: Path) -> list[str]:
-    return [_text(name.strip()) for name in read_text(path).strip().partition("\n")[0].rstrip().split("\t") if name]
+def read_header(path: Path, key: str | None = None) -> list[str]:
+    return [name for _, cells in _lines(path, key)[:1] for name in cells if name]
 
 
-def read_table(path: Path) -> list[dict[str, str]]:
-    """The rows of a table, without their missing cells."""
-    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
-    if not lines:
-        return []
-    header = [_text(name.strip()) for name in lines[0][1].rstrip().split("\t")]
+def read_table(path: Path, key: str | None = None) -> list[dict[str, str]]:
+    """The rows of a table, without their missing cells. Given a heading as `key`, any separator will do."""
+    lines = _lines(path, key)
     rows = []
-    for number, line in lines[1:]:
-        cells = line.rstrip("\t").split("\t")
-        if len(cells) > len(header):
+    for number, cells in lines[1:]:
+        header = lines[0][1]
+        if any(cells[len(header) :]):
             raise InputError(
-                f"{path}, line {number}: {len(cells)} cells under {len(header)} headings. Remove the stray tab."
+                f"{path}, line {number}: {len(cells)} cells under {len(header)} headings. Remove the stray separator."
             )
         rows.append({name: _text(cell) for name, cell in zip(header, cells, strict=False) if cell not in ("", "n/a")})
     return rows
+
+
+def find_header(path: Path, is_header: Callable[[list[str]], bool]) -> list[tuple[int, list[str]]] | None:
+    """Line numbers and cells from the header on, under whichever separator gives one."""
+    text = read_text(path)
+    for delimiter in "\t;,|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
+        try:
+            rows = [(reader.line_num, cells) for cells in reader]
+        except csv.Error:
+            continue
+        for top, (_, cells) in enumerate(rows):
+            if is_header(cells):
+                return rows[top:]
+    return None
+
+
+def _lines(path: Path, key: str | None) -> list[tuple[int, list[str]]]:
+    """The header and the rows that are not blank, with their line numbers."""
+    found = find_header(path, lambda cells: key in map(_folded, cells)) if key else None
+    if found is None:
+        lines = [(n, line.rstrip("\t").split("\t")) for n, line in enumerate(read_text(path).split("\n"), 1)]
+    else:
+        (top, names), *rows = found
+        lines = [(top, [_folded(name) if _folded(name) in (key, *_STANDARD) else name for name in names])]
+        lines += [(n, [_DECIMAL_COMMA.sub(r"\1.\2", cell.strip()) for cell in cells]) for n, cells in rows]
+    lines = [(number, cells) for number, cells in lines if "".join(cells).strip()]
+    return [(number, [_text(name.strip()) for name in cells]) for number, cells in lines[:1]] + lines[1:]
+
+
+def _folded(name: str) -> str:
+    return "_".join(name.lower().replace("-", " ").split())
 
 
 def _cell(value: object) -> str:

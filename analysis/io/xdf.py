@@ -1,5 +1,9 @@
 """Read the NIRS stream and the markers of an XDF file."""
 
+import io
+import re
+import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,44 +11,94 @@ import numpy as np
 import pyxdf
 
 from analysis.errors import InputError
+from analysis.io import xdf_channels
 from analysis.io.events import phase_of
+from analysis.io.geometry import montage_of
+from analysis.io.notes import noted
 from analysis.io.stamps import Grid, regularise
-from analysis.montage import Montage
+from analysis.montage import Column, Montage
 from analysis.recording import Event, Recording
 
 _ECHO = 0.05  # seconds within which the same marker on another stream is the same event
+_RESET = 5.0  # seconds; stamps that jump back further than this come from another clock
+_CORTIVISION_AUX = 6
 
 
 def read_xdf(path: Path, montage: Montage | None) -> Recording:
+    """Without a description or a montage, every column is aux."""
     try:
-        streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
+        content, cut = _whole_chunks(path.read_bytes())
+        streams, _ = pyxdf.load_xdf(io.BytesIO(content), dejitter_timestamps=False)
     except Exception as error:  # pyxdf raises whatever its parsing happens to hit
         raise InputError(f"{path}: not a readable XDF file ({error}). Copy it again from its source.") from error
     stream = _nirs_stream(streams, path)
-    place, width = f"{path}, stream {_field(stream, 'name')}", stream["time_series"].shape[1]
-    if montage is None:
-        raise InputError(f"{place}: the cap behind its {width} columns is unknown. Give it with --montage.")
-    columns = montage.columns()
-    if width < len(columns):
-        raise InputError(
-            f"{place}: it has {width} columns, but the montage {montage.name} needs {len(columns)}. "
-            "Give the montage that the recording was made with."
-        )
     try:
+        if np.diff(stream["time_stamps"]).min(initial=0) < -_RESET:
+            raise ValueError("its clock was reset, and the file holds no offsets that join the parts")
         grid = regularise(stream["time_stamps"], fallback_rate=float(_field(stream, "nominal_srate") or 0))
+        recording = _samples(stream, grid, montage)
     except ValueError as error:
-        raise InputError(f"{place}: {error}. Check the program that sent the stream.") from None
-    data = grid.place(stream["time_series"])
+        raise InputError(
+            f"{path}, stream {_field(stream, 'name')}: {error}. Check the montage and the sending program."
+        ) from None
     events = [*_markers(streams, grid), *(Event.gap(*gap) for gap in grid.gaps)]
-    return Recording(
-        data[:, : len(columns)],
-        grid.rate,
-        "intensity",
-        montage,
-        columns,
-        tuple(sorted(events, key=lambda event: event.onset)),
-        aux={f"column_{index + 1}": data[:, index] for index in range(len(columns), width)},
-    )
+    recording = replace(recording, events=tuple(sorted(events, key=lambda event: event.onset)))
+    if cut or "footer" not in stream:
+        return noted(recording, f"The file was cut short; {recording.duration:.1f} s were recovered.")
+    return recording
+
+
+def _whole_chunks(content: bytes) -> tuple[bytes, bool]:
+    """The file without a last chunk that a crash left unfinished, and whether there was one."""
+    if content.startswith(b"\x1f\x8b"):
+        content = zlib.decompressobj(wbits=31).decompress(content)
+    if not content.startswith(b"XDF:"):
+        raise ValueError("it does not start as XDF does")
+    start = 4
+    while start < len(content) and (width := content[start]) in (1, 4, 8):  # pyxdf steps over other damage
+        end = start + 1 + width + int.from_bytes(content[start + 1 : start + 1 + width], "little")
+        if end > len(content):
+            return content[:start], True
+        start = end
+    return content, False
+
+
+def _samples(stream: dict[str, Any], grid: Grid, montage: Montage | None) -> Recording:
+    data = grid.place(stream["time_series"])
+    width, notes, scale = data.shape[1], [], 1.0
+    if described := xdf_channels.describe(stream["info"]):
+        if described.kind == "optical_density":
+            notes.append("Optical density was taken as base 10.")
+        elif described.kind == "haemoglobin":
+            stated = xdf_channels.micromolar(described.unit)
+            scale = stated or 1.0
+            notes += [] if stated else ["The stream gives no unit for haemoglobin; micromolar was assumed."]
+    else:
+        columns: tuple[Column, ...] = ()
+        if montage is not None:
+            columns = montage.columns()
+            if width < len(columns):
+                raise ValueError(f"it has {width} columns, but the montage {montage.name} needs {len(columns)}")
+            notes.append("The stream does not describe its columns; they were taken as the montage's intensities.")
+        elif re.fullmatch(r"Photon.*_RAW", _field(stream, "name")) and width % 2 == 0:
+            pairs = range(1, (width - _CORTIVISION_AUX) // 2 + 1)
+            columns = tuple(Column(f"S{n}", f"D{n}", wavelength) for n in pairs for wavelength in (760.0, 850.0))
+            notes.append(
+                "The stream does not describe its columns. By its name it is a Cortivision cap's: intensities at 760 "
+                "and 850 nm in turn, then six other columns. Which optodes they belong to is unknown."
+            )
+        described = xdf_channels.Described("intensity", dict(enumerate(columns)), [""] * width, "")
+    columns = tuple(described.columns.values())
+    aux: dict[str, np.ndarray] = {}
+    for index, name in enumerate(described.names):
+        if index not in described.columns:
+            aux[name if name and name not in aux else f"column_{index + 1}"] = data[:, index]
+    if montage is None or any(described.names) or montage.columns() != columns:
+        wavelengths = () if described.kind != "haemoglobin" else (760.0, 850.0)
+        notes += ["The stream gives no wavelengths; 760 and 850 nm stand in."] if wavelengths and not montage else []
+        montage = montage_of("xdf", columns, xdf_channels.positions(stream["info"]), wavelengths)
+    optical = data[:, list(described.columns)] * scale
+    return noted(Recording(optical, grid.rate, described.kind, montage, columns, aux=aux), *notes)
 
 
 def _field(stream: dict[str, Any], name: str) -> str:

@@ -12,7 +12,7 @@ app.callback(invoke_without_command=True)(sessions.dashboard)
 for command in (
     *(sessions.demo, sessions.run, sessions.simulate),
     *(authoring.list_, authoring.new, authoring.check, authoring.plan, authoring.preview, authoring.schema),
-    *(data.import_, data.analyze),
+    *(data.inspect, data.import_, data.analyze),
 ):
     app.command(command.__name__.rstrip("_"))(command)
 

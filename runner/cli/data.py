@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from runner.cli import options
-from runner.cli.output import print_json, progress_bar
+from runner.cli.output import print_json, progress_bar, say
 
 LIST_OPTIONS = ("--classes", "--events")
 """These take several values after one flag."""
@@ -23,7 +23,9 @@ def import_(
     distance: options.Distance = None,
 ) -> None:
     """Add recordings made with other software to a study."""
+    from analysis.io.bids_run import read_json
     from analysis.io.importing import import_recordings
+    from analysis.io.notes import NOTES
 
     written = import_recordings(
         files,
@@ -35,8 +37,26 @@ def import_(
         montage=montage,
         distance=distance,
     )
-    for path in written:
+    for file, path in zip(files, written, strict=True):
         print(path)
+        for note in read_json(path.with_suffix(".json")).get(NOTES, ()):
+            say(f"Note on {file}: {note}")
+
+
+def inspect(
+    file: Annotated[Path, Argument(metavar="FILE", help="A recording, or a NIRx folder.")],
+    montage: options.Montage = None,
+    distance: options.Distance = None,
+    json: options.Json = False,
+) -> None:
+    """Say what a recording holds."""
+    from analysis.io.inspection import as_text, inspect_recording
+
+    facts = inspect_recording(file, montage=montage, distance=distance)
+    if json:
+        print_json(facts)
+    else:
+        print(as_text(facts))
 
 
 def analyze(

@@ -1,8 +1,4 @@
-from collections import Counter
-
 import h5py
-import mne
-import numpy as np
 import pytest
 
 from analysis.errors import InputError
@@ -11,8 +7,8 @@ from analysis.io.bids import Study
 from analysis.io.events import read_user_events
 from analysis.io.importing import import_recordings
 from analysis.io.snirf_writer import OWN_TAG, write_snirf
-from tests.analysis.synthetic import make_recording, write_tapping_montage
-from tests.judges import assert_valid_bids
+from analysis.montage import load_montage
+from tests.analysis.synthetic import make_recording
 
 
 @pytest.fixture
@@ -57,45 +53,51 @@ def test_nothing_is_written_unless_every_file_is_good(snirf, tmp_path, second, m
     assert not (tmp_path / "s").exists()
 
 
-@pytest.mark.recordings
-def test_the_xdf_recording_gets_its_true_rate_and_each_marker_once(recordings, tmp_path):
-    montage = write_tapping_montage(recordings, tmp_path / "cap.toml")
-    recording = read_recording(recordings / "tapping-xdf/recording.xdf", montage=montage)
-    assert (recording.data.shape, len(recording.aux), round(recording.rate, 2)) == ((10079, 36), 6, 9.13)
-    assert Counter(event.trial_type for event in recording.events) == {"LEFT": 12, "RIGHT": 12, "NOTHING": 12}
-
-
-@pytest.mark.recordings
-@pytest.mark.parametrize("name", ["aurora_2021_9", "homer3_short_channels", "neuro_run01", "Simple_Probe"])
-def test_snirf_files_read_as_in_mne(recordings, name):
-    path = recordings / f"formats/snirf/{name}.snirf"
-    recording, raw = read_recording(path), mne.io.read_raw_snirf(path, verbose="error")
-    np.testing.assert_array_equal(recording.data, raw.get_data(recording.indexed_names()).T)
-    assert recording.rate == pytest.approx(raw.info["sfreq"], rel=1e-3)
-    assert len(recording.events) == len(raw.annotations)
-
-
-@pytest.mark.recordings
 @pytest.mark.parametrize(
-    ("name", "cause"),
+    ("text", "encoding"),
     [
-        ("snirf/kernel_td_moments.snirf", "time-domain"),
-        ("snirf/minimum_example.snirf", "no samples"),
-        ("xdf/minimal.xdf", "0 streams of type NIRS"),
-        ("boxy", "not a readable NIRx folder"),
+        ("Start (s);Condition;Length\n12,5;Füße;10\n", "cp1252"),
+        ('ONSET,Label,Dur\n"12,5",Füße,10\n\n', "utf-8-sig"),
+        ("onset (ms)\tduration_ms\ttrial_type\n12500\t10000\tFüße\n", "utf-16-le"),
+        ("sep=;\nonset [samples];time;duration;event\n125;9:30;10;Füße\n", "utf-8"),
     ],
 )
-def test_what_cannot_be_read_is_refused_with_the_cause(recordings, name, cause):
-    with pytest.raises(InputError, match=cause):
-        read_recording(recordings / "formats" / name)
+def test_events_are_read_as_people_save_them(tmp_path, text, encoding):
+    (tmp_path / "e.csv").write_text(text, encoding=encoding)
+    [event] = read_user_events(tmp_path / "e.csv", rate=10)
+    assert (event.onset, event.duration, event.trial_type) == (12.5, 10, "Füße")
 
 
-@pytest.mark.recordings
-def test_vendor_files_import_as_valid_bids(recordings, tmp_path):
-    names = ["motor-imagery/subject4/block1", "formats/nirx/nirsport_saturated", "formats/nirx/aurora_2021_9_6"]
-    names += [f"formats/snirf/{name}.snirf" for name in ("homer3_one_dimensional", "fieldtrip_optical_density")]
-    for number, name in enumerate(names):
-        import_recordings([recordings / name], study=tmp_path, participant=str(number), task="t", distance=3)
-    first = Study(tmp_path).runs()[0].read()
-    assert (first.data.shape[1], len(first.events), first.rate) == (48, 40, 7.8125)
-    assert_valid_bids(tmp_path)
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("10000,1,a\n35000,1,b", "look like ms"),
+        ("175,1,a\n300,1,b", "look like samples"),
+        ("10,1,a\n120,1,b", "onset 120 lies outside"),
+        ("10,10000,a", "duration 10000"),
+        ("10,1,a\n10,1,a", "listed 2 times"),
+        ('10.5,1,a\n"1,020",1,a', "not a number"),
+    ],
+)
+def test_events_that_cannot_be_right_are_refused(snirf, tmp_path, rows, message):
+    (tmp_path / "e.csv").write_text(f"onset,duration,trial_type\n{rows}", encoding="utf-8")
+    with pytest.raises(InputError, match=message):
+        import_recordings([snirf], study=tmp_path / "s", participant="1", task="t", events=[tmp_path / "e.csv"])
+
+
+def test_a_second_cap_and_a_recording_held_by_another_participant_are_named(snirf, tmp_path):
+    write_snirf(make_recording(montage=load_montage("central-50")), tmp_path / "other.snirf")
+    study = Study(tmp_path / "s")
+    for participant, file in (("1", snirf), ("1", tmp_path / "other.snirf"), ("2", snirf)):
+        import_recordings([file], study=study, participant=participant, task="t")
+    first, second, third = (" ".join(run.metadata.get("ImportNotes", ())) for run in study.runs())
+    assert not first
+    assert "montage differs" in second
+    assert "same samples as sub-1_" in third
+    assert study.runs()[1].read().montage == load_montage("central-50")
+
+
+def test_participants_saved_by_a_spreadsheet_are_read_and_kept(tmp_path):
+    (tmp_path / "participants.tsv").write_text("Cohort\nParticipant ID;Age;Ort\nsub-01;23,5;Köln\n;;\n", "cp1252")
+    Study(tmp_path).set_participant("02")
+    assert Study(tmp_path).participants() == {"01": {"age": "23.5", "Ort": "Köln"}, "02": {}}

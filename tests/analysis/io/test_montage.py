@@ -53,9 +53,11 @@ def test_a_mistake_in_a_montage_is_named(tmp_path, old, new, message):
         load_montage(tmp_path / "cap.toml")
 
 
-def test_a_code_page_is_not_guessed(tmp_path):
+def test_windows_1252_is_read_and_other_code_pages_are_named(tmp_path):
     (tmp_path / "cap.toml").write_text(TYPED, encoding="cp1252")
-    with pytest.raises(InputError, match=r"line 1.*UTF-8"):
+    assert load_montage(tmp_path / "cap.toml").name == "Stirn ü"
+    (tmp_path / "cap.toml").write_text(TYPED.replace("Stirn ü", "Лобная"), encoding="cp1251")
+    with pytest.raises(InputError, match=r"line 1.*code page.*UTF-8"):
         load_montage(tmp_path / "cap.toml")
 
 

@@ -1,0 +1,98 @@
+"""What the description of a NIRS stream says about its columns."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.montage import Column, Position
+from analysis.recording import Kind
+
+_MICROMOLAR = {"m": 1e6, "mol/l": 1e6, "molar": 1e6, "mm": 1e3, "mmol/l": 1e3, "um": 1.0, "umol/l": 1.0}
+_SAME_COLOUR = 12.0  # nm within which the lasers of different optodes count as one nominal wavelength
+
+
+@dataclass(frozen=True)
+class Described:
+    """The stream's least processed columns by index, and the names of all its columns."""
+
+    kind: Kind
+    columns: dict[int, Column]
+    names: list[str]
+    unit: str
+
+
+def text_of(node: Any, *names: str) -> str:
+    """The first of these fields of an XML node that has text."""
+    values = (value for name in names for value in children(node, name))
+    return next((value.strip() for value in values if isinstance(value, str) and value.strip()), "")
+
+
+def children(node: Any, *path: str) -> list[Any]:
+    nodes = [node]
+    for name in path:
+        nodes = [child for parent in nodes if isinstance(parent, dict) for child in parent.get(name) or ()]
+    return nodes
+
+
+def micromolar(unit: str | None) -> float | None:
+    """The factor from a unit of concentration, if it is one."""
+    spelled = re.sub("[\u00b5\u03bc]|micro", "u", (unit or "").strip().lower()).replace("milli", "m")
+    return {**_MICROMOLAR, "umolar": 1.0, "mmolar": 1e3, "nm": 1e-3, "nmol/l": 1e-3}.get(spelled)
+
+
+def describe(info: dict[str, Any]) -> Described | None:
+    entries = children(info, "desc", "channels", "channel")
+    if len(entries) != int(text_of(info, "channel_count")):
+        return None
+    found = [_column(entry, "oxysoft" in text_of(info, "name").lower()) for entry in entries]
+    for kind in ("intensity", "optical_density", "haemoglobin"):
+        if columns := {index: entry[1] for index, entry in enumerate(found) if entry and entry[0] == kind}:
+            names = [text_of(entry, "label", "custom_name") for entry in entries]
+            return Described(kind, _nominal(columns), names, text_of(entries[min(columns)], "unit"))
+    return None
+
+
+def positions(info: dict[str, Any]) -> dict[str, Position]:
+    """The optodes' places in cm; XDF has them in mm."""
+    places = {}
+    for probe in children(info, "desc", "probes", "probe"):
+        for location in children(probe, "location"):
+            x, y, z = (float(text_of(location, axis, axis.lower()) or "nan") / 10 for axis in "XYZ")
+            places[text_of(probe, "label")] = (x, y, z)
+    return places
+
+
+def _column(entry: Any, artinis: bool) -> tuple[Kind, Column] | None:
+    label = f"{text_of(entry, 'custom_name')} {text_of(entry, 'label')}"
+    words = set(re.split(r"[^a-z0-9]+", f"{text_of(entry, 'type')} {text_of(entry, 'measure')} {label}".lower()))
+    source, detector = (
+        text_of(entry, field) or _match(rf"(?<![A-Za-z])((?:{letters})\d+[a-d]?)", label)
+        for field, letters in (("source", "S|Tx"), ("detector", "D|Rx"))
+    )
+    if not source or not detector:
+        return None
+    if source.isdigit() or detector.isdigit():
+        source, detector = f"S{source}", f"D{detector}"
+    if words & {"hbo", "o2hb", "hbo2"}:
+        return "haemoglobin", Column(source, detector, chromophore="hbo")
+    if words & {"hbr", "hhb"}:
+        return "haemoglobin", Column(source, detector, chromophore="hbr")
+    stated = _match(r"^(\d+\.?\d*)", text_of(entry, "wavelength", "wavelen"))
+    wavelength = float(stated or _match(r"\b(\d{3,4}(?:\.\d+)?) ?(?:nm|$)", label.strip()) or 0)
+    if not wavelength or words & {"hbt", "thb", "phase"}:
+        return None
+    density = artinis or "tx" in source.lower() or words & {"od", "dod", "density", "opticaldensity"}
+    return "optical_density" if density else "intensity", Column(source, detector, wavelength)
+
+
+def _match(pattern: str, text: str) -> str:
+    return found[1] if (found := re.search(pattern, text)) else ""
+
+
+def _nominal(columns: dict[int, Column]) -> dict[int, Column]:
+    values = np.unique([column.wavelength for column in columns.values() if column.wavelength])
+    groups = np.split(values, np.flatnonzero(np.diff(values) > _SAME_COLOUR) + 1)
+    nominal = {value: float(round(group.mean())) for group in groups if len(group) > 1 for value in group}
+    return {i: replace(c, wavelength=nominal.get(c.wavelength, c.wavelength)) for i, c in columns.items()}
