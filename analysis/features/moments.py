@@ -16,7 +16,7 @@ def chebyshev_polynomials(size: int, order: int) -> np.ndarray:
 
 
 class Moments:
-    """The moments (m across, n down) with m + n <= `order` of each image, scaled to 0-1 and zero outside the outline."""
+    """Moments (m across, n down) with m + n <= `order` of each image, scaled to 0-1 and zero outside the outline."""
 
     def __init__(self, places: np.ndarray, order: int) -> None:
         head = HeadMap(places) if spans_an_area(places) else None

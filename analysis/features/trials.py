@@ -51,7 +51,7 @@ def load_trials(
     window = window or default_window(features, durations, survey.spacings)
     if (extent := listed_extent(features)) and extent != tuple(window):
         survey.methods.append(
-            f"The recipe's windows, from {extent[0]:g} to {extent[1]:g} s, were fitted to {window[0]:g} to {window[1]:g} s."
+            f"The recipe's windows ({extent[0]:g} to {extent[1]:g} s) were fitted to {window[0]:g} to {window[1]:g} s."
         )
     seconds = np.arange(-_CURVE_LEAD, max(window[1], 0) + _CURVE_TAIL + 1e-9, _CURVE_STEP)
     trials: list[_Trial] = []
