@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,7 +31,7 @@ def headline(cohort: Cohort) -> Plate:
                 panel.stairs(row + half, edges, baseline=row - half, fill=True, color=GREY, alpha=0.55, lw=0)
             panel.plot(paper.accuracy, row, "D", color=ORANGE, mec=INK, mew=0.5, clip_on=False)
     for panel, title in zip(
-        axes, ["Headline\nleak-free", *(f"{short(t, 34)}\noptimistic" for t in labels)], strict=True
+        axes, ["Headline\nleak-free", *(f"{fill(short(t, 90), 32)}\noptimistic" for t in labels)], strict=True
     ):
         panel.set(title=title, xlim=(0, 1), ylim=(len(people) - 0.4, -0.6))
         panel.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -97,7 +98,7 @@ def scatter(axes: Axes, x: list[float], y: list[float], label: str, *, band: boo
         line = np.mean(y) + slope * (grid - np.mean(x))
         axes.plot(grid, line, color=INK, lw=1)
         if band:
-            variance = np.sum((y - np.mean(y) - slope * centred) ** 2) / (len(x) - 2)
+            variance = np.sum((np.array(y) - np.mean(y) - slope * centred) ** 2) / (len(x) - 2)
             error = np.sqrt(variance * (1 / len(x) + (grid - np.mean(x)) ** 2 / (centred @ centred)))
             half = stats.t.isf(0.025, len(x) - 2) * error
             axes.fill_between(grid, line - half, line + half, color=GREY, alpha=0.2, lw=0)

@@ -70,18 +70,21 @@ def fisher_map(cohort: Cohort, statistics: Table) -> Iterator[Plate]:
         for panel, (chromophore, channels) in zip(axes, scores.items(), strict=True):
             means = np.array([np.mean(own) for own in channels.values()])
             x, y = np.array([places[channel] for channel in channels]).T
-            dots = panel.scatter(x, y, s=170, c=means / (means.max() or 1), cmap="viridis", vmin=0, vmax=1)
+            dots = panel.scatter(
+                x, y, s=min(500, 9000 / len(means)), c=means / (means.max() or 1), cmap="viridis", vmin=0, vmax=1
+            )
             panel.set(title=chromophore, aspect="equal")
             panel.margins(0.12)
-            panel.set_axis_off()
+            panel.set(xticks=[], yticks=[], facecolor="#f0f3f6")
+            panel.spines[:].set_visible(False)
         figure.colorbar(dots, ax=axes, shrink=0.7, label="Share of the highest score")
-        caption = "A dot for each channel, at its place in the montage: the mean over participants, from all trials."
-        yield Plate("Fisher scores", caption, figure)
+        caption = "Channels at their places in the montage: the mean over participants, each at their best setting."
+        yield Plate("Fisher scores", caption, figure, optimistic=True)
 
 
 def responses(participant: ParticipantResult) -> Iterator[Plate]:
     """Margins are fixed, since fitting them would double the time that each participant takes."""
-    if rows := participant.tables.get("averages"):
+    if rows := Cohort([participant], {}, []).tables("averages").get(participant.id):
         conditions = list(dict.fromkeys(row["condition"] for row in rows))
         chromophores = list(dict.fromkeys(row["chromophore"] for row in rows))
         figure = Figure(figsize=(9, 2.7))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
+from analysis.decoding.candidates import CHROMOPHORES
 from analysis.results import Estimate, ParticipantResult, Table
 from analysis.statistics.inference import CannotRun
 
@@ -24,6 +25,11 @@ def number(value: Any) -> float | None:
     except (TypeError, ValueError):
         return None
     return found if math.isfinite(found) else None
+
+
+def _with_display_name(row: dict[str, Any]) -> dict[str, Any]:
+    name = CHROMOPHORES.get(row.get("chromophore", ""))
+    return row | {"chromophore": name} if name else row
 
 
 def matched(*measures: Measure) -> list[list[float]]:
@@ -44,7 +50,7 @@ class Cohort:
             p.id: [row for row in p.tables.get(name, []) if all(number(row.get(key)) is not None for key in needed)]
             for p in self.participants
         }
-        return {who: rows for who, rows in found.items() if rows}
+        return {who: [_with_display_name(row) for row in rows] for who, rows in found.items() if rows}
 
     def estimates(self) -> dict[str, dict[str, Estimate]]:
         """By label, the headline first."""

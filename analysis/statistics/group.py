@@ -144,13 +144,9 @@ def _correlations(cohort: Cohort, settings: StatisticsSettings) -> Rows:
 
 def _chance_limits(cohort: Cohort, settings: StatisticsSettings) -> Rows:
     for choices, estimates in cohort.by_choices().items():
-        classes = max(choices, *(len(estimate.classes) for estimate in estimates.values()))
-        for who, rows in cohort.tables("subsets").items():
-            if who in estimates:
-                classes = max(classes, len({name for row in rows for name in row["classes"].split("+")}))
-        trials = min(estimate.trials for estimate in estimates.values())
-        if own := [rows for rows in cohort.tables("tasks", "trials").values() if classes > choices]:
-            trials = round(choices * min(float(np.mean([row["trials"] for row in rows])) for rows in own))
+        classes = max(len(estimate.classes) for estimate in estimates.values())
+        # Not `trials`: where folds pick different subsets, more trials are tested than any one subset holds.
+        trials = min(round(float(np.sum(estimate.confusion))) for estimate in estimates.values())
         subsets = math.comb(classes, choices)
         low, high = inference.adjusted_wald(trials, choices, settings.alpha / subsets)
         yield {

@@ -55,8 +55,10 @@ def test_correlations_have_the_published_p_values(r, n, p):
 
 
 def test_adjusted_wald_limits_are_the_published_ones():
-    others = [Estimate(**estimate(0.5, str(n), "abcde"[:n])) for n in (3, 4, 5)]
-    found = rows("chance_limits", [replace(PEOPLE[0], others=others)])
+    picked = [
+        estimate(0.5, str(n), "abcdef", choices=n, confusion=np.diag([10 * n] * 6).tolist()) for n in (2, 3, 4, 5)
+    ]
+    found = rows("chance_limits", [participant(1, **picked[0], others=[Estimate(**own) for own in picked[1:]])])
     limits = [(round(100 * row["low"], 1), round(100 * row["high"], 1)) for row in found]
     assert limits == [(36.8, 63.2), (23.2, 44.2), (17.2, 33.6), (14.3, 26.5)]
 
