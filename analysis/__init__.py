@@ -1,16 +1,27 @@
-"""Recordings, montages, file formats, signal, decoders, evaluation and reports."""
+"""Read fNIRS recordings and analyse studies. What this module exports is the whole public API."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from analysis.errors import InputError
+    from analysis.for_sklearn import Trials, load_trials
+    from analysis.io import read_recording
+    from analysis.recording import Recording
     from analysis.results import StudyResult
     from analysis.study_analysis import analyze
 
-__all__ = ["InputError", "StudyResult", "analyze"]
+__all__ = ["InputError", "Recording", "StudyResult", "Trials", "analyze", "load_trials", "read_recording"]
 
-_HOMES = {"InputError": "errors", "StudyResult": "results", "analyze": "study_analysis"}
+_HOMES = {
+    "InputError": "errors",
+    "Recording": "recording",
+    "StudyResult": "results",
+    "Trials": "for_sklearn",
+    "analyze": "study_analysis",
+    "load_trials": "for_sklearn",
+    "read_recording": "io",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,128 +1,134 @@
-"""From one participant's runs to their accuracy."""
+"""From one participant's runs to their result."""
 
-from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
-import numpy as np
-from joblib import Parallel, delayed
-
-from analysis.decoding import evaluation
-from analysis.decoding.features import Window, default_window
-from analysis.decoding.lda import ShrinkageLDA
-from analysis.decoding.trials import Trial, cut_trials, task_events
-from analysis.errors import InputError, suggestion
+from analysis.decoding.assessment import Assessment, assess, estimate_from_decisions, pair_accuracies
+from analysis.decoding.confounds import confound_warnings
+from analysis.decoding.dataset import NotDecodable
+from analysis.decoding.permutation import Progress
+from analysis.decoding.settings import SearchSettings
+from analysis.errors import InputError
+from analysis.features.events import task_events
+from analysis.features.settings import Window
 from analysis.io.bids import RunFile
-from analysis.recipe import Recipe
-from analysis.recording import Recording
-from analysis.results import ParticipantResult
-
-_FEWEST = 2  # trials of a class: one to train on and one to test
-
-
-class NotDecodable(Exception):
-    """This participant's trials do not allow an estimate. Other participants' may."""
+from analysis.participant_trials import SortedTrials, dataset, sort_trials
+from analysis.recipe import Recipe, load_recipe
+from analysis.results import Estimate, ParticipantResult, Table
+from analysis.task_scores import average_curves, task_scores
 
 
-def analyze_participant(
-    runs: Sequence[RunFile],
-    recipe: Recipe,
-    *,
-    classes: Sequence[str] | None,
-    window: Window | None,
-    permutations: int,
-    jobs: int,
-    warnings: list[str],
-) -> ParticipantResult:
-    """The participant's result. Whatever a reader of it should know is appended to `warnings`."""
-    who = f"sub-{runs[0].participant}"
-    recordings = _distinct_recordings(runs, warnings)
-    names = _classes(list(recordings.values()), classes, who, warnings)
-    window = window or _window(list(recordings.values()), names, recipe)
-    trials: list[Trial] = []
-    sizes = []
-    for run, recording in recordings.items():
-        try:
-            found, notes = cut_trials(recording, recipe, names, window)
-        except InputError as error:
-            raise InputError(f"{run.path}: {error}") from None
-        trials += found
-        sizes.append(len(found))
-        warnings += [f"{run.path.name}: {note}" for note in notes]
-    counts = Counter(trial.label for trial in trials)
-    if scarce := [name for name in names if counts[name] < _FEWEST]:
-        raise NotDecodable(f"{scarce[0]!r} has fewer than {_FEWEST} usable trials. Record more, or change --window.")
-    channels = [name for name in trials[0].features if all(name in trial.features for trial in trials)]
-    if not channels:
-        raise NotDecodable("no channel is usable in all runs. Check that they share a montage.")
-    features = np.array([np.concatenate([trial.features[name] for name in channels]) for trial in trials])
-    codes = np.array([names.index(trial.label) for trial in trials])
-    run_of = np.repeat(np.arange(len(sizes)), sizes)
-    folds, validation = evaluation.make_folds(trials, run_of, recipe.evaluation.groups)
-    if any(len(set(codes[train])) < len(names) for train, _ in folds):
-        raise NotDecodable("leaving trials out leaves a class with none to train on. Record more, in mixed order.")
-    if len(tasks := sorted({run.task for run, size in zip(recordings, sizes, strict=True) if size})) > 1:
-        warnings.append(f"{who}: trials of different tasks are pooled ({', '.join(tasks)}).")
-    if len(codes) > 2 * len(names) and np.count_nonzero(np.diff(codes)) < max(len(names), len(set(run_of))):
-        warnings.append(
-            f"{who}: the classes came in blocks, so drift or a change between runs may pass for a response."
-        )
+@dataclass(frozen=True)
+class Question:
+    """What is asked of every participant's data."""
 
-    decoder = ShrinkageLDA(recipe.decoder.least_shrinkage)
-    confusion = evaluation.confusion(decoder, features, codes, folds)
-    accuracy, class_sizes = evaluation.balanced_accuracy(confusion), confusion.sum(axis=1)
-    p_value = evaluation.binomial_p_value(accuracy, class_sizes)
-    if permutations:
-        null = Parallel(n_jobs=jobs)(
-            delayed(evaluation.confusion)(decoder, features, evaluation.shuffled(codes, run_of, seed), folds)
-            for seed in range(permutations)
-        )
-        as_good = sum(evaluation.balanced_accuracy(by_chance) >= accuracy - 1e-12 for by_chance in null)
-        p_value = (1 + as_good) / (1 + permutations)
-    return ParticipantResult(
-        id=runs[0].participant,
-        trials=len(trials),
-        balanced_accuracy=accuracy,
-        chance_limit=evaluation.chance_limit(class_sizes),
-        p_value=p_value,
-        classes=names,
-        confusion=confusion.tolist(),
-        window=list(window),
-        channels=len(channels),
-        validation=validation,
+    recipe: Recipe
+    classes: tuple[str, ...] | None
+    window: Window | None
+    permutations: int | None
+
+    @property
+    def shuffles(self) -> int:
+        return self.recipe.evaluation.permutations if self.permutations is None else self.permutations
+
+    def trials(self, runs: Sequence[RunFile]) -> SortedTrials:
+        return sort_trials(runs, self.recipe, self.classes, self.window)
+
+
+def assess_within(
+    trials: SortedTrials, question: Question, jobs: int = 1, progress: Progress | None = None
+) -> Assessment:
+    """Where only screening sessions exist, no pair has been chosen yet, so the choice is nested."""
+    recipe, data = question.recipe, dataset(trials.main)
+    decoder, evaluation, search = recipe.decoder, recipe.evaluation, recipe.search
+    if recipe.screening and trials.main is trials.screening and len(data.classes) > 2:
+        decoder, evaluation = recipe.screening.decoder, recipe.screening.evaluation
+        search = SearchSettings(sizes=(2,))
+        question = replace(question, recipe=recipe.model_copy(update={"evaluation": evaluation}))
+    elif search and search.sizes:
+        sizes = tuple(size for size in search.sizes if size <= len(data.classes))
+        search = SearchSettings(sizes=sizes) if sizes else None
+    return assess(
+        data,
+        decoder=decoder,
+        evaluation=evaluation,
+        search=search,
+        permutations=question.shuffles,
+        jobs=jobs,
+        progress=progress,
     )
 
 
-def _distinct_recordings(runs: Sequence[RunFile], warnings: list[str]) -> dict[RunFile, Recording]:
-    recordings: dict[RunFile, Recording] = {}
-    seen: dict[tuple[str, tuple[int, ...]], RunFile] = {}
+def participant_result(
+    runs: Sequence[RunFile], trials: SortedTrials, assessment: Assessment, question: Question
+) -> ParticipantResult:
+    """The assessment, with everything that stands beside it."""
+    main, recipe = trials.main, question.recipe
+    warnings = [*trials.warnings, *confound_warnings(main.labels, main.runs)]
+    others = [*assessment.others, *_online(runs, question.classes, main.trial_seconds)]
+    methods = [*main.methods, *assessment.methods]
+    if recipe.beside:
+        other = replace(question, recipe=load_recipe(recipe.beside))
+        try:
+            headline = assess_within(other.trials(runs), other).headline
+            others.append(replace(headline, label=f"Recipe {recipe.beside}"))
+        except (NotDecodable, InputError) as reason:
+            warnings.append(f"the recipe {recipe.beside} cannot be shown beside this one: {reason}")
+    tables = {
+        **assessment.tables,
+        "averages": average_curves(main),
+        "channels": [
+            {"channel": name, "x": x, "y": y} for name, (x, y) in zip(main.channels, main.places.tolist(), strict=True)
+        ],
+        "quality": main.quality,
+    }
+    if recipe.screening and trials.screening:
+        tables |= _screening_tables(trials, recipe)
+        sessions = ", ".join(map(str, sorted({runs[index].session for index in trials.screening.runs})))
+        methods.append(
+            f"WS scores, mean ease ratings and the accuracy of every pair of tasks came from session {sessions}"
+            + ("." if main is trials.screening else ", which stayed out of the headline.")
+        )
+    return ParticipantResult(
+        **vars(assessment.headline),
+        id=runs[0].participant,
+        window=list(main.window),
+        channels=len(main.channels),
+        others=others,
+        paper=assessment.paper,
+        tables=tables,
+        exclusions=main.exclusions,
+        warnings=warnings,
+        methods=methods,
+    )
+
+
+def _screening_tables(trials: SortedTrials, recipe: Recipe) -> dict[str, Table]:
+    if not (recipe.screening and trials.screening):
+        return {}
+    chosen = set() if trials.main is trials.screening else set(trials.main.labels)
+    tasks = [{**row, "chosen": row["task"] in chosen} for row in task_scores(trials.screening)]
+    ws = {row["task"]: row["ws"] for row in tasks}
+    pairs = pair_accuracies(
+        dataset(trials.screening), decoder=recipe.screening.decoder, evaluation=recipe.screening.evaluation
+    )
+    for pair in pairs:
+        first, second = ws[pair["first"]], ws[pair["second"]]
+        pair["total_ws"] = None if first is None or second is None else abs(first - second)
+    return {"tasks": tasks, "pairs": pairs}
+
+
+def _online(runs: Sequence[RunFile], classes: Sequence[str] | None, trial_seconds: float | None) -> list[Estimate]:
+    """The decisions that were made during sessions, whatever the offline analysis makes of those trials."""
+    tasks = []
     for run in runs:
-        recording = run.read()
-        onsets = tuple(event.first_sample(recording.rate) for event in task_events(recording, None))
-        if (twin := seen.setdefault((recording.digest(), onsets), run)) is run:
-            recordings[run] = recording
-        else:
-            warnings.append(f"{run.path.name}: left out because it repeats {twin.path.name}.")
-    return recordings
-
-
-def _classes(recordings: list[Recording], wanted: Sequence[str] | None, who: str, warnings: list[str]) -> list[str]:
-    counts = Counter(event.trial_type for recording in recordings for event in task_events(recording, None))
-    if not counts:
-        raise NotDecodable("there is no finished task phase. Record a block, or import the recording with --events.")
-    for name in wanted or ():
-        if name not in counts:
-            raise NotDecodable(f"there is no trial of the class {name!r}. {suggestion(name, sorted(counts))}")
-    names = list(wanted or sorted(name for name in counts if counts[name] >= _FEWEST))
-    if not wanted and (rare := sorted(counts.keys() - names)):
-        warnings.append(f"{who}: classes with a single trial are left out ({', '.join(rare)}).")
-    if len(names) < 2:
-        raise NotDecodable(f"two classes with at least {_FEWEST} trials each are needed. Record more trials.")
-    return names
-
-
-def _window(recordings: list[Recording], classes: list[str], recipe: Recipe) -> Window:
-    by_run = [task_events(recording, None) for recording in recordings]
-    durations = [event.duration for events in by_run for event in events if event.trial_type in classes]
-    spacings = [b.onset - a.onset for events in by_run for a, b in pairwise(events) if a.trial_type in classes]
-    return default_window(recipe.features, durations, spacings)
+        if "Decoder" in run.metadata:
+            recording = run.read()
+            tasks += [task for task in task_events(recording.events, recording.rate) if task.status == "ok"]
+    decided = [task for task in tasks if task.decoded and (not classes or task.trial_type in classes)]
+    if len({task.trial_type for task in decided}) < 2:
+        return []
+    missed = sum(task.decoded is None for task in tasks)
+    validation = "decided during the session" + (f"; {missed} further trials got no decision" if missed else "")
+    true, decoded = [task.trial_type for task in decided], [task.decoded or "" for task in decided]
+    return [estimate_from_decisions(true, decoded, label="Online", validation=validation, trial_seconds=trial_seconds)]

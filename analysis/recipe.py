@@ -1,78 +1,112 @@
 """A recipe: every setting of an analysis, read from TOML."""
 
 import os
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
 
+from analysis.catalogue import bundled
+from analysis.decoding.settings import DecoderSettings, EvaluationSettings, SearchSettings
 from analysis.errors import InputError, suggestion
-from analysis.text import fold_keys, read_toml
+from analysis.features.settings import FeatureSet
+from analysis.settings import Settings
+from analysis.signal.settings import QualitySettings, SignalSettings
+from analysis.statistics.settings import StatisticsSettings
+from analysis.text import fold_keys, read_text, read_toml
 
-_BUNDLED = Path(__file__).with_name("recipes")
-
-Positive = Annotated[float, Field(gt=0)]
-
-
-class _Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class SignalSettings(_Settings):
-    pathlength_factor: Positive
-    band: tuple[Positive, Positive]
-    order: Annotated[int, Field(ge=1, le=8)]
-
-    @field_validator("band")
-    @classmethod
-    def _rises(cls, band: tuple[float, float]) -> tuple[float, float]:
-        if band[0] >= band[1]:
-            raise ValueError("the lower edge must come first")
-        return band
+_PROSE = ("name", "description", "caution", "beside", "group", "compare", "prescribed_pair", "pearson", "spearman")
+"""The keys whose values are the user's own words. All other text is a keyword, in any letter case."""
 
 
-class FeatureSettings(_Settings):
-    statistics: Annotated[tuple[Literal["mean", "slope"], ...], Field(min_length=1)]
-    reference: Positive
-    delay: Annotated[float, Field(ge=0)]
-    brief_task_end: Positive
+class Screening(Settings):
+    """Early sessions that try many tasks. They give task scores and pair accuracies, and stay out of the headline."""
 
-
-class DecoderSettings(_Settings):
-    least_shrinkage: Annotated[float, Field(gt=0, le=1)]
-
-
-class EvaluationSettings(_Settings):
-    groups: Annotated[int, Field(ge=2)]
-    permutations: Annotated[int, Field(ge=0)]
-
-
-class Recipe(_Settings):
-    name: str
-    description: str = ""
-    signal: SignalSettings
-    features: FeatureSettings
+    sessions: Annotated[tuple[int, ...], Field(min_length=1)]
     decoder: DecoderSettings
     evaluation: EvaluationSettings
 
 
-def bundled_recipes() -> list[str]:
-    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+class Recipe(Settings):
+    name: str
+    description: str = ""
+    caution: str = ""
+    """Printed with every result."""
+    beside: str | None = None
+    """A bundled recipe whose headline is shown for comparison."""
+    online_apart: bool = False
+    """Runs that were decoded online stay out of the offline estimate."""
+    signal: SignalSettings
+    quality: QualitySettings = Field(default_factory=QualitySettings)
+    features: Annotated[dict[str, FeatureSet], Field(min_length=1)]
+    decoder: DecoderSettings = Field(default_factory=DecoderSettings)
+    evaluation: EvaluationSettings = Field(default_factory=EvaluationSettings)
+    search: SearchSettings | None = None
+    screening: Screening | None = None
+    statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        for decoder in (self.decoder, *([self.screening.decoder] if self.screening else ())):
+            for name in {name for names in decoder.sets for name in names} - self.features.keys():
+                raise ValueError(
+                    f"decoder.sets names {name!r}, which is no feature set. {suggestion(name, self.features)}"
+                )
+        if self.beside and self.beside not in bundled("recipes"):
+            raise ValueError(f"beside names no bundled recipe. {suggestion(self.beside, bundled('recipes'))}")
+        if self.across_participants and (self.search or self.screening):
+            raise ValueError("leave-one-participant-out cannot go with [search] or [screening]. Remove one of them")
+        return self
+
+    @property
+    def across_participants(self) -> bool:
+        return self.evaluation.scheme == "leave-one-participant-out"
+
+
+def recipe_path(name_or_path: str | os.PathLike[str]) -> Path:
+    name = os.fspath(name_or_path)
+    path = bundled("recipes").get(name.strip().lower(), Path(name).expanduser())
+    if not path.is_file():
+        raise InputError(
+            f"{name}: there is no such recipe file or bundled recipe. {suggestion(name, bundled('recipes'))}"
+        )
+    return path
 
 
 def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
-    name = os.fspath(name_or_path)
-    path = _BUNDLED / f"{name}.toml" if name in bundled_recipes() else Path(name).expanduser()
-    if not path.is_file():
-        raise InputError(
-            f"{name}: there is no such recipe file or bundled recipe. {suggestion(name, bundled_recipes())}"
-        )
-    document = {
-        key: fold_keys(value, f"{path}, {key}") if isinstance(value, dict) else value
-        for key, value in fold_keys(read_toml(path), str(path)).items()
-    }
+    path = recipe_path(name_or_path)
     try:
-        return Recipe.model_validate({"name": path.stem, **document})
+        return Recipe.model_validate({"name": path.stem, **_normalised(read_toml(path), str(path))})
     except ValidationError as error:
-        problems = [f"{path}, {'.'.join(map(str, problem['loc']))}: {problem['msg']}." for problem in error.errors()]
-        raise InputError("\n".join([*problems, f"Compare it with {_BUNDLED / 'default.toml'}."])) from None
+        raise InputError("\n".join(_describe(problem, path) for problem in error.errors())) from None
+
+
+def _normalised(value: Any, place: str) -> Any:
+    if isinstance(value, dict):
+        table = fold_keys(value, place)
+        return {key: item if key in _PROSE else _normalised(item, f"{place}, {key}") for key, item in table.items()}
+    if isinstance(value, list):
+        return [_normalised(item, place) for item in value]
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _describe(problem: ErrorDetails, path: Path) -> str:
+    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
+    last = next((part for part in reversed(problem["loc"]) if isinstance(part, str)), "")
+    cause = problem["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    if problem["type"] == "missing":
+        cause = "This key is missing. Add it; `nirscue new recipe PATH` writes an example."
+    elif problem["type"] == "extra_forbidden":
+        schema = Recipe.model_json_schema()
+        known = {name for table in (schema, *schema["$defs"].values()) for name in table.get("properties", ())}
+        cause = (
+            "This key belongs in another table." if last in known else f"Unknown key. {suggestion(last, sorted(known))}"
+        )
+    pattern = re.compile(rf"\s*(\[.*\b{re.escape(last)}\]|{re.escape(last)}\s*=)", re.IGNORECASE)
+    lines = [number for number, line in enumerate(read_text(path).split("\n"), 1) if pattern.match(line)]
+    return (
+        ", ".join([str(path), *(f"line {line}" for line in lines if len(lines) == 1), *filter(None, [key])])
+        + f": {cause}"
+    )

@@ -5,75 +5,76 @@ import os
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from analysis.decoding.features import Window
+from analysis.decoding.assessment import assess_across
+from analysis.decoding.dataset import NotDecodable
 from analysis.errors import InputError
+from analysis.features.settings import Window
 from analysis.io.bids import RunFile, Study
-from analysis.participant_analysis import NotDecodable, analyze_participant
-from analysis.recipe import load_recipe
+from analysis.participant_analysis import Question, assess_within, participant_result
+from analysis.participant_trials import dataset
+from analysis.recipe import load_recipe, recipe_path
 from analysis.report.page import reserve_report, write_report
-from analysis.results import StudyResult
+from analysis.results import ParticipantResult, StudyResult
+from analysis.statistics.group import group_statistics
+from analysis.text import read_text
+
+Progress = Callable[[int, int, str], None]
 
 
 def analyze(
-    study: Study | str | os.PathLike[str],
+    study: str | os.PathLike[str],
     *,
     recipe: str | os.PathLike[str] | None = None,
     classes: Sequence[str] | None = None,
     window: Sequence[float] | None = None,
     permutations: int | None = None,
     jobs: int = 1,
-    progress: Callable[[int, int, str], None] | None = None,
+    progress: Progress | None = None,
 ) -> StudyResult:
     """Estimate each participant's accuracy, and write a new report under derivatives/nirscue/.
 
     `recipe` is a bundled name or a path; by default the one that the runs name, else "default". `window` is a start
-    and an end in seconds from the task's onset. `progress` is called with participants done, their number, and a text.
+    and an end in seconds from the task's onset. `progress` is called with the steps done, their number, and a text.
     """
-    study = study if isinstance(study, Study) else Study(study)
-    span = _checked_window(window)
+    folder = Study(study)
     if classes and not 2 <= len(classes) == len(set(classes)):
         raise InputError(f"--classes: {' '.join(classes)} cannot be told apart. Name two or more, each once.")
     if (permutations or 0) < 0 or jobs == 0:
         raise InputError("--permutations cannot be negative, nor --jobs 0. Give a positive number.")
-    runs = [run for run in study.runs() if not run.metadata.get("Practice")]
-    if not runs:
-        raise InputError(
-            f"{study.root}: there is no run to analyse (practice runs never are). "
-            "Give the folder of a study in which a block was recorded, recovered or imported."
-        )
-    settings = load_recipe(recipe or _named_recipe(study, runs))
-    permutations = settings.evaluation.permutations if permutations is None else permutations
+    runs = analysed_runs(folder)
+    path = recipe_path(recipe or named_recipe(folder, runs))
+    question = Question(load_recipe(path), tuple(classes) if classes else None, checked_window(window), permutations)
     by_participant = {name: list(own) for name, own in groupby(runs, lambda run: run.participant)}
     tell = progress or (lambda done, total, text: None)
-    results = []
-    warnings: list[str] = []
-    for done, (name, own) in enumerate(by_participant.items()):
-        tell(done, len(by_participant), f"Decoding participant {name}")
-        try:
-            results.append(
-                analyze_participant(
-                    own, settings, classes=classes, window=span, permutations=permutations, jobs=jobs, warnings=warnings
-                )
-            )
-        except NotDecodable as reason:
-            warnings.append(f"sub-{name} cannot be decoded: {reason}")
+    failures: list[str] = []
+    method = _across if question.recipe.across_participants else _within
+    results = method(by_participant, question, jobs, tell, failures)
     if not results:
-        raise InputError("\n".join([f"{study.root}: no participant can be decoded.", *warnings]))
+        raise InputError("\n".join([f"{folder.root}: no participant can be decoded.", *failures]))
     tell(len(by_participant), len(by_participant), "Writing the report")
-    try:
-        report = reserve_report(study.root, settings.name)
-        result = StudyResult(
-            settings.name, study.origin or "real", tuple(results), tuple(warnings), permutations, report
-        )
-        write_report(result, settings, study.root.resolve().name)
-    except OSError as error:
+    return _report(folder, question, read_text(path), results, failures)
+
+
+def analysed_runs(study: Study, participant: str | None = None) -> list[RunFile]:
+    runs = [run for run in study.runs(participant) if not run.metadata.get("Practice")]
+    if not runs:
         raise InputError(
-            f"{study.root}: the report cannot be written ({error.strerror}). Copy the study to a writable disk."
-        ) from error
-    return result
+            f"{study.root}: there is no run{f' of participant {participant}' if participant else ''} to analyse "
+            "(practice runs never are). Give the folder of a study in which a block was recorded, recovered or imported."
+        )
+    return runs
 
 
-def _checked_window(window: Sequence[float] | None) -> Window | None:
+def named_recipe(study: Study, runs: list[RunFile]) -> str:
+    named = sorted({str(name) for run in runs if (name := run.metadata.get("Recipe"))})
+    if len(named) > 1:
+        raise InputError(
+            f"{study.root}: its runs name different recipes ({', '.join(named)}). Choose one with --recipe."
+        )
+    return named[0] if named else "default"
+
+
+def checked_window(window: Sequence[float] | None) -> Window | None:
     if window is None:
         return None
     if len(window) != 2 or not -math.inf < window[0] < window[1] < math.inf:
@@ -83,10 +84,81 @@ def _checked_window(window: Sequence[float] | None) -> Window | None:
     return float(window[0]), float(window[1])
 
 
-def _named_recipe(study: Study, runs: list[RunFile]) -> str:
-    named = sorted({str(name) for run in runs if (name := run.metadata.get("Recipe"))})
-    if len(named) > 1:
-        raise InputError(
-            f"{study.root}: its runs name different recipes ({', '.join(named)}). Choose one with --recipe."
+def _within(
+    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, failures: list[str]
+) -> list[ParticipantResult]:
+    results = []
+    for done, (name, runs) in enumerate(by_participant.items()):
+        tell(done, len(by_participant), f"Decoding participant {name}")
+        try:
+            trials = question.trials(runs)
+            results.append(participant_result(runs, trials, assess_within(trials, question, jobs), question))
+        except NotDecodable as reason:
+            failures.append(f"sub-{name} cannot be decoded: {reason}")
+    return results
+
+
+def _across(
+    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, failures: list[str]
+) -> list[ParticipantResult]:
+    loaded, recipe = {}, question.recipe
+    for done, (name, runs) in enumerate(by_participant.items()):
+        tell(done, len(by_participant), f"Reading participant {name}")
+        try:
+            loaded[name] = question.trials(runs)
+        except NotDecodable as reason:
+            failures.append(f"sub-{name} cannot be decoded: {reason}")
+    if len(loaded) < 2:
+        failures.append(
+            f"The recipe {recipe.name} leaves one participant out at a time, so it needs at least two. "
+            "Add participants, or use --recipe default."
         )
-    return named[0] if named else "default"
+        return []
+    try:
+        assessments = assess_across(
+            {name: dataset(trials.main) for name, trials in loaded.items()},
+            decoder=recipe.decoder,
+            evaluation=recipe.evaluation,
+            permutations=question.shuffles,
+            jobs=jobs,
+        )
+    except NotDecodable as reason:
+        failures.append(f"The participants cannot be pooled: {reason}")
+        return []
+    results = []
+    for done, (name, trials) in enumerate(loaded.items()):
+        tell(done, len(loaded), f"Decoding participant {name}")
+        results.append(participant_result(by_participant[name], trials, assessments[name], question))
+    return results
+
+
+def _report(
+    study: Study, question: Question, recipe_text: str, results: list[ParticipantResult], failures: list[str]
+) -> StudyResult:
+    recipe, covariates, answers = question.recipe, study.participants(), study.answers()
+    cautions = [" ".join(recipe.caution.split())] if recipe.caution else []
+    own = [f"sub-{result.id}: {warning}" for result in results for warning in result.warnings]
+    statistics = group_statistics(results, recipe.statistics, covariates=covariates, answers=answers)
+    try:
+        result = StudyResult(
+            recipe=recipe.name,
+            origin=study.origin or "real",
+            participants=tuple(results),
+            warnings=(*cautions, *failures, *own),
+            statistics=statistics,
+            report=reserve_report(study.root, recipe.name),
+        )
+        write_report(
+            result,
+            title=study.root.resolve().name,
+            description=recipe.description,
+            cautions=cautions,
+            recipe_text=recipe_text,
+            covariates=covariates,
+            answers=answers,
+        )
+    except OSError as error:
+        raise InputError(
+            f"{study.root}: the report cannot be written ({error.strerror}). Copy the study to a writable disk."
+        ) from error
+    return result

@@ -1,0 +1,84 @@
+"""A participant's trials, as a recipe sorts them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.decoding.dataset import Dataset, NotDecodable
+from analysis.errors import suggestion
+from analysis.features.settings import Window
+from analysis.features.trials import TrialSet, load_trials
+from analysis.io.bids import RunFile
+from analysis.recipe import Recipe
+from analysis.results import Exclusion
+
+_FEWEST = 2  # trials of a class: one to train on and one to test
+
+
+@dataclass(frozen=True)
+class SortedTrials:
+    main: TrialSet
+    """Those behind the headline."""
+    screening: TrialSet | None
+    """Those of the recipe's screening sessions. Until there are later ones, they are the main trials too."""
+    warnings: list[str]
+
+
+def read_trials(
+    runs: Sequence[RunFile], recipe: Recipe, classes: Sequence[str] | None = None, window: Window | None = None
+) -> TrialSet:
+    return load_trials(
+        runs, signal=recipe.signal, features=recipe.features, quality=recipe.quality, classes=classes, window=window
+    )
+
+
+def sort_trials(
+    runs: Sequence[RunFile], recipe: Recipe, classes: Sequence[str] | None, window: Window | None
+) -> SortedTrials:
+    trials = read_trials(runs, recipe, classes, window)
+    _require(trials, classes)
+    early = np.array([bool(recipe.screening and run.session in recipe.screening.sessions) for run in runs])[trials.runs]
+    apart = np.array([recipe.online_apart and "Decoder" in run.metadata for run in runs])[trials.runs]
+    screening = _without_rare(trials.subset(early))[0] if early.any() else None
+    main, rare = _without_rare(trials.subset(~early & ~apart))
+    if screening and len(set(main.labels)) < max(2, len(classes or ())):
+        main, rare = screening, []
+    if len(set(main.labels)) < 2:
+        raise NotDecodable(f"two classes with at least {_FEWEST} usable trials each are needed. Record more trials.")
+    warnings = [f"classes with a single trial are left out ({', '.join(rare)})."] if rare else []
+    if len(tasks := sorted({runs[index].task for index in main.runs})) > 1:
+        warnings.append(f"trials of different tasks are pooled ({', '.join(tasks)}).")
+    for what, count in Counter(exclusion.what for exclusion in _distinct(trials)).items():
+        warnings.append(f"{count} {what}{'s are' if count > 1 else ' is'} left out; the report gives the reasons.")
+    return SortedTrials(main, screening, warnings)
+
+
+def dataset(trials: TrialSet) -> Dataset:
+    return Dataset(trials.features, trials.labels, trials.runs, trials.spans, trials.columns, trials.trial_seconds)
+
+
+def _distinct(trials: TrialSet) -> list[Exclusion]:
+    """A channel counts once, however many runs it is bad in."""
+    return list({(each.name, each.what == "channel" or each.run): each for each in trials.exclusions}.values())
+
+
+def _require(trials: TrialSet, classes: Sequence[str] | None) -> None:
+    if not trials.conditions:
+        raise NotDecodable("there is no finished task phase. Record a block, or import the recording with --events.")
+    counts = Counter(trials.labels.tolist())
+    reasons = "; ".join(dict.fromkeys(each.reason for each in trials.exclusions if each.what != "run"))
+    for name in classes or ():
+        if name not in trials.conditions:
+            raise NotDecodable(f"there is no trial of the class {name!r}. {suggestion(name, trials.conditions)}")
+    if not counts or any(counts[name] < _FEWEST for name in classes or ()):
+        raise NotDecodable(
+            f"a class has fewer than {_FEWEST} usable trials{f' ({reasons})' if reasons else ''}. "
+            "Record more, or change --window."
+        )
+
+
+def _without_rare(trials: TrialSet) -> tuple[TrialSet, list[str]]:
+    rare = sorted(name for name, count in Counter(trials.labels.tolist()).items() if count < _FEWEST)
+    return trials.subset(~np.isin(trials.labels, rare)), rare

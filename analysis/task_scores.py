@@ -1,0 +1,43 @@
+"""How strongly and steadily each task moves HbO, and how easy it felt."""
+
+import numpy as np
+
+from analysis.features.trial_set import TrialSet
+from analysis.results import Table
+
+
+def ws_score(slopes: np.ndarray) -> float | None:
+    """The mean of a task's HbO slopes over their population SD; None where they do not vary."""
+    slopes = slopes[np.isfinite(slopes)]
+    return float(slopes.mean() / slopes.std()) if len(slopes) > 1 and slopes.std() > 0 else None
+
+
+def task_scores(trials: TrialSet) -> Table:
+    rows = []
+    for task in np.unique(trials.labels):
+        own = trials.labels == task
+        ratings = trials.ratings[own & np.isfinite(trials.ratings)]
+        ease = float(ratings.mean()) if len(ratings) else None
+        rows.append({"task": str(task), "trials": int(own.sum()), "ws": ws_score(trials.slopes[own]), "ease": ease})
+    return rows
+
+
+def average_curves(trials: TrialSet) -> Table:
+    """Each condition's channel-mean haemoglobin, with its standard error over trials."""
+    rows = []
+    for condition in np.unique(trials.labels):
+        for index, chromophore in enumerate(("hbo", "hbr")):
+            for seconds, values in zip(
+                trials.curve_seconds, trials.curves[trials.labels == condition, :, index].T, strict=True
+            ):
+                if len(known := values[np.isfinite(values)]) > 1:
+                    rows.append(
+                        {
+                            "condition": str(condition),
+                            "chromophore": chromophore,
+                            "seconds": float(seconds),
+                            "mean": float(known.mean()),
+                            "sem": float(known.std(ddof=1) / np.sqrt(len(known))),
+                        }
+                    )
+    return rows
