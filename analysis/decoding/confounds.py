@@ -6,12 +6,12 @@ import numpy as np
 from scipy.stats import chi2_contingency, kruskal
 
 _ALPHA = 2e-4
-"""For each of the four tests, so that fewer than one randomised design in a thousand is warned of."""
+"""For each test, so that fewer than one shuffled design in a thousand is warned of."""
 _SHUFFLES = 20_000
 
 
 def confound_warnings(labels: Sequence[str] | np.ndarray, runs: Sequence[int] | np.ndarray) -> list[str]:
-    """For trials in the order in which they were recorded."""
+    """For all trials, excluded ones too, in the order in which they were recorded."""
     classes, codes = np.unique(np.asarray(labels), return_inverse=True)
     if len(classes) < 2:
         return []
@@ -47,7 +47,7 @@ def _order(blocks: list[np.ndarray], classes: int) -> str | None:
     if cycles and all((block[classes:] == block[:-classes]).all() for block in cycles):
         rounds = sum(len(block) // classes - 1 for block in cycles)
         is_most = 2 * sum(map(len, cycles)) > sum(map(len, blocks))
-        if is_most and rounds * np.log(np.arange(1, classes + 1)).sum() > -np.log(_ALPHA):
+        if is_most and rounds * np.log(np.arange(1, classes + 1)).sum() > np.log(100):
             return "the classes alternate strictly"
     codes = np.concatenate(blocks)
     places = np.concatenate([(np.arange(len(block)) + 0.5) / len(block) for block in blocks])

@@ -37,7 +37,7 @@ def fit_panels(
 ) -> list[list[Voter]]:
     """A panel for each row of `trains` (folds x trials), over the classes that the row holds."""
     order = np.argsort(codes, kind="stable")
-    order = order[trains.any(axis=0)[order]]
+    order = order[trains[:, order].any(axis=0)]
     features, codes, trains = features[order], codes[order], trains[:, order]
     pools = [np.arange(features.shape[1])[v if isinstance(v, slice) else list(v)] for v in voters]
     choices = [select(settings.selector, settings.count, features[:, pool], codes, trains) for pool in pools]
@@ -130,5 +130,5 @@ def decide_subsets(
             support = fold_support(settings, voters, features, codes, folds, (first, second))
             duels[:, first, second], duels[:, second, first] = support.T
         points = {size: duel_points(duels, size) for size in set(map(len, subsets))}
-        supports = [points[len(subset)][:, *np.ix_(subset, subset)].sum(axis=2) for subset in subsets]
+        supports = [points[len(subset)].take(subset, 1).take(subset, 2).sum(axis=2) for subset in subsets]
     return np.array([np.take(s, support.argmax(axis=1)) for s, support in zip(subsets, supports, strict=True)])

@@ -87,7 +87,7 @@ def discriminants(
     diagonal = scatter.reshape(len(draws), -1)[:, :: width + 1]
     diagonal += RIDGE * diagonal + FLOOR
     middle = means.sum(axis=1, keepdims=True) / means.shape[1]
-    weights = np.linalg.solve(scatter, (means - middle).mT).mT * max(count - means.shape[1], 1)
+    weights = np.linalg.solve(scatter, (means - middle).mT).mT * count
     return weights / unit, -(weights * ((means + middle) / 2 + origin / unit)).sum(axis=2)
 
 
