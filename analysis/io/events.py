@@ -69,7 +69,7 @@ def read_user_events(path: Path, rate: float | None = None) -> tuple[Event, ...]
         raise InputError(f"{path}: its times are in samples. Give them in seconds.")
     seconds = {name: 1 / (rate or 1) if unit == "samples" else 1e-3 for name, unit in units.items()}
     points = any("." in cell for _, cells in rows for name, cell in zip(header, cells, strict=False) if name in _TIMES)
-    events = []
+    events, typed = [], []
     for line, untidy in rows:
         cells, place = [_tidy(cell) for cell in untidy], f"{path}, line {line}"
         if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):  # "#N/A" in a row is no comment
@@ -85,11 +85,25 @@ def read_user_events(path: Path, rate: float | None = None) -> tuple[Event, ...]
         if "trial_type" not in row:
             raise InputError(f"{place}: trial_type is empty. Name the condition, or remove the row.")
         event = _event(row, place, set())
+        typed.append(row["onset"])
         onset, duration = event.onset * seconds.get("onset", 1), event.duration * seconds.get("duration", 1)
         events.append(replace(event, onset=onset, duration=duration, phase=event.phase.lower()))
     if not events:
         raise InputError(f"{path}: there is no row under the header. Add one for each trial.")
+    _check_thousands(typed, path)
     return tuple(events)
+
+
+def _check_thousands(onsets: list[str], path: Path) -> None:
+    """After 950, 1.070 is more likely a thousand and seventy than a step back to the start."""
+    grouped = [bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", onset)) for onset in onsets]
+    plain = [float(onset) for onset in onsets]
+    large = [value * 1000 if group else value for value, group in zip(plain, grouped, strict=True)]
+    if plain != sorted(plain) and large == sorted(large):
+        raise InputError(
+            f"{path}: the onset {onsets[grouped.index(True)]} seems to have a thousands separator. "
+            "Remove it, or else sort the rows by onset."
+        )
 
 
 def _headings(cells: list[str]) -> tuple[list[str], dict[str, str]]:

@@ -46,6 +46,9 @@ def read_nirx(path: Path) -> Recording:
                 if file.is_file() and file.name.startswith(stem) and not file.name.startswith(longer):
                     shutil.copyfile(file, own / file.name)
             folder = own
+        lengths = [file.read_bytes().count(b"\n") for file in folder.glob("*wl[12]")]
+        if max(lengths) - min(lengths) > 1:  # MNE would stop at the end of .wl1 and say nothing
+            raise ValueError(f"one wavelength's file is cut short, at {min(lengths)} of {max(lengths)} samples")
         recording = from_raw(mne.io.read_raw_nirx(folder, preload=True, verbose="error"), "nirx")
         if len(recording.data) < 2:
             raise ValueError("it holds no samples")

@@ -146,8 +146,8 @@ def _scale(kind: Kind, entries: list[dict[str, Any]], data: np.ndarray, notes: l
     if kind == "intensity":
         return 1.0
     if kind == "optical_density":
-        if (np.abs(data - _ARTINIS_UNUSED) < 1e-4).mean(axis=0).max() > 0.5:
-            notes.append("Unused pairs read as in Artinis's OxySoft, so optical density was taken as base 10.")
+        if (np.abs(data - _ARTINIS_UNUSED) < 1e-6).sum() > 1:
+            notes.append("Dark samples read as in Artinis's OxySoft, so optical density was taken as base 10.")
             return 1.0
         notes.append("Optical density was taken as a natural logarithm, as in Homer and MNE, and converted to base 10.")
         return 1 / math.log(10)

@@ -74,6 +74,7 @@ def test_events_are_read_as_people_save_them(tmp_path, text, encoding):
         ("10000,1,a\n35000,1,b", "look like ms"),
         ("175,1,a\n300,1,b", "look like samples"),
         ("10,1,a\n120,1,b", "onset 120 lies outside"),
+        ('950,1,a\n"1,020",1,a', "thousands separator"),
         ("10,10000,a", "duration 10000"),
         ("10,1,a\n10,1,a", "listed 2 times"),
         ('10.5,1,a\n"1,020",1,a', "not a number"),

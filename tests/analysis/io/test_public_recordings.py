@@ -80,7 +80,7 @@ def test_nirx_reads_as_its_text_says(recordings, name):
     if "aurora" in name:
         np.testing.assert_array_equal(recording.data[:, 1::2], light)
         rows = [line.split(";") for line in next(folder.glob("*.tri")).read_text(encoding="ascii").split()]
-        expected = [(int(row[-2]), row[-1]) for row in rows]
+        expected = [(int(row[1]), row[4]) for row in rows]
     else:
         keys = dict(re.findall(r"(\d+-\d+):(\d+)", header))
         places = [int(keys[f"{c.source[1:]}-{c.detector[1:]}"]) - 1 for c in recording.columns[1::2]]
