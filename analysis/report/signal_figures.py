@@ -97,7 +97,7 @@ def responses(participant: ParticipantResult) -> Iterator[Plate]:
                     for part, key in zip(lines[row["condition"]], ("seconds", "mean", "sem"), strict=True):
                         part.append(row[key])
             curves(panel, lines)
-            panel.set_title(chromophore, y=1)
+            panel.set_title(chromophore, y=1, loc="center")
             panel.locator_params(nbins=5)
         axes[0].set_ylabel("Change (µM)")
         axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1.03), fontsize=8, labelspacing=0.3)

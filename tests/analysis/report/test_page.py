@@ -35,7 +35,7 @@ def write(folder, people, origin="simulated"):
         recipe="mine",
         origin=origin,
         participants=tuple(people),
-        warnings=("Class follows block.",),
+        warnings=("Mind the band.", "Class follows block."),
         statistics=group_statistics(people, EVERYTHING, **known),
         report=reserve_report(folder, "mine"),
     )
@@ -73,6 +73,7 @@ def test_the_page_stands_alone_and_users_text_stays_text(report):
 def test_warnings_come_before_the_results_and_the_maximum_is_labelled(report):
     texts = Page(report).texts
     assert texts.index("Mind the band.") < texts.index("Class follows block.") < texts.index("Accuracy by participant")
+    assert texts.count("Mind the band.") == 1
     assert texts[texts.index("Paper-style figures") + 1] == "optimistic"
 
 
@@ -108,3 +109,10 @@ def test_one_real_participant_without_tables_gets_a_plain_report(tmp_path):
 def test_the_chosen_pair_is_drawn_against_the_prescribed_one(tmp_path):
     page = Page(write(tmp_path, [full(0)], "replayed"))
     assert {"Chosen and prescribed pairs", "math and rest", "REPLAYED DATA"} <= set(page.texts)
+
+
+def test_rounding_error_is_not_drawn_as_a_response(tmp_path):
+    rows = [row | {"mean": row["mean"] * 1e-15, "sem": 1e-15} for row in full(0).tables["averages"]]
+    assert (
+        "The channels cancel in their mean" in Page(write(tmp_path, [participant(1, tables={"averages": rows})])).texts
+    )
