@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import stats
 
 Cells = dict[str, Any]
 Sample = Sequence[float]
+_MOST_FOR_EXACT = 8  # on so few ranks the t approximation flatters: three in order would get p = 0
 
 
 class CannotRun(Exception):
@@ -73,8 +75,13 @@ def correlation(x: Sample, y: Sample, *, ranked: bool = False) -> Cells:
     _need(3, x)
     _need_variance(x)
     _need_variance(y)
-    r = float(np.corrcoef(stats.rankdata([x, y], axis=1) if ranked else [x, y])[0, 1])
-    return _cells(len(x), "rho" if ranked else "r", r, correlation_p(r, len(x))) | {"df": len(x) - 2}
+    both = stats.rankdata([x, y], axis=1) if ranked else np.array([x, y])
+    r = float(np.corrcoef(both)[0, 1])
+    p = correlation_p(r, len(x))
+    if ranked and len(x) <= _MOST_FOR_EXACT:
+        first, second = stats.zscore(both, axis=1)
+        p = float(np.mean(np.abs(np.array(list(permutations(first))) @ second) / len(x) >= abs(r) - 1e-9))
+    return _cells(len(x), "rho" if ranked else "r", r, p) | {"df": len(x) - 2}
 
 
 def correlation_p(r: float, n: int) -> float:

@@ -138,3 +138,7 @@ def test_ratings_are_averaged_over_sessions_without_their_response_times():
 def test_a_test_without_its_keys_or_a_key_without_its_test_is_refused(keys):
     with pytest.raises(ValidationError, match="test"):
         StatisticsSettings(**keys)
+
+
+def test_three_ranks_in_order_are_no_evidence():
+    assert inference.correlation([1, 2, 3], [2, 4, 9], ranked=True)["p_value"] == pytest.approx(2 / 6)
