@@ -67,6 +67,8 @@ def participant_result(
     warnings = [*trials.warnings, *confound_warnings(main.labels, main.runs)]
     others = [*assessment.others, *_online(runs, question.classes, main.trial_seconds)]
     methods = [*main.methods, *assessment.methods]
+    notes = dict.fromkeys(note for run in runs for note in run.metadata.get("ImportNotes", ()))
+    warnings += [f"on import: {note}" for note in notes]
     if recipe.beside:
         other = replace(question, recipe=load_recipe(recipe.beside))
         try:

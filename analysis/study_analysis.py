@@ -46,13 +46,13 @@ def analyze(
     question = Question(load_recipe(path), tuple(classes) if classes else None, checked_window(window), permutations)
     by_participant = {name: list(own) for name, own in groupby(runs, lambda run: run.participant)}
     tell = progress or (lambda done, total, text: None)
-    failures: list[str] = []
+    warnings = _shared_recordings(runs)
     method = _across if question.recipe.across_participants else _within
-    results = method(by_participant, question, jobs, tell, failures)
+    results = method(by_participant, question, jobs, tell, warnings)
     if not results:
-        raise InputError("\n".join([f"{folder.root}: no participant can be decoded.", *failures]))
+        raise InputError("\n".join([f"{folder.root}: no participant can be decoded.", *warnings]))
     tell(len(by_participant), len(by_participant), "Writing the report")
-    return _report(folder, question, read_text(path), results, failures)
+    return _report(folder, question, read_text(path), results, warnings)
 
 
 def analysed_runs(study: Study, participant: str | None = None) -> list[RunFile]:
@@ -60,7 +60,7 @@ def analysed_runs(study: Study, participant: str | None = None) -> list[RunFile]
     if not runs:
         raise InputError(
             f"{study.root}: there is no run{f' of participant {participant}' if participant else ''} to analyse "
-            "(practice runs never are). Give the folder of a study in which a block was recorded, recovered or imported."
+            "(practice runs never are). Name a study in which a block was recorded, recovered or imported."
         )
     return runs
 
@@ -84,8 +84,17 @@ def checked_window(window: Sequence[float] | None) -> Window | None:
     return float(window[0]), float(window[1])
 
 
+def _shared_recordings(runs: list[RunFile]) -> list[str]:
+    holders: dict[str, set[str]] = {}
+    for run in runs:
+        if digest := run.metadata.get("SamplesDigest"):
+            holders.setdefault(digest, set()).add(f"sub-{run.participant}")
+    groups = {" and ".join(sorted(names)) for names in holders.values() if len(names) > 1}
+    return [f"{names} hold the same recording, so their results are not independent." for names in sorted(groups)]
+
+
 def _within(
-    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, failures: list[str]
+    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, warnings: list[str]
 ) -> list[ParticipantResult]:
     results = []
     for done, (name, runs) in enumerate(by_participant.items()):
@@ -94,12 +103,12 @@ def _within(
             trials = question.trials(runs)
             results.append(participant_result(runs, trials, assess_within(trials, question, jobs), question))
         except NotDecodable as reason:
-            failures.append(f"sub-{name} cannot be decoded: {reason}")
+            warnings.append(f"sub-{name} cannot be decoded: {reason}")
     return results
 
 
 def _across(
-    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, failures: list[str]
+    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, warnings: list[str]
 ) -> list[ParticipantResult]:
     loaded, recipe = {}, question.recipe
     for done, (name, runs) in enumerate(by_participant.items()):
@@ -107,9 +116,9 @@ def _across(
         try:
             loaded[name] = question.trials(runs)
         except NotDecodable as reason:
-            failures.append(f"sub-{name} cannot be decoded: {reason}")
+            warnings.append(f"sub-{name} cannot be decoded: {reason}")
     if len(loaded) < 2:
-        failures.append(
+        warnings.append(
             f"The recipe {recipe.name} leaves one participant out at a time, so it needs at least two. "
             "Add participants, or use --recipe default."
         )
@@ -123,7 +132,7 @@ def _across(
             jobs=jobs,
         )
     except NotDecodable as reason:
-        failures.append(f"The participants cannot be pooled: {reason}")
+        warnings.append(f"The participants cannot be pooled: {reason}")
         return []
     results = []
     for done, (name, trials) in enumerate(loaded.items()):
@@ -133,7 +142,7 @@ def _across(
 
 
 def _report(
-    study: Study, question: Question, recipe_text: str, results: list[ParticipantResult], failures: list[str]
+    study: Study, question: Question, recipe_text: str, results: list[ParticipantResult], warnings: list[str]
 ) -> StudyResult:
     recipe, covariates, answers = question.recipe, study.participants(), study.answers()
     cautions = [" ".join(recipe.caution.split())] if recipe.caution else []
@@ -144,7 +153,7 @@ def _report(
             recipe=recipe.name,
             origin=study.origin or "real",
             participants=tuple(results),
-            warnings=(*cautions, *failures, *own),
+            warnings=(*cautions, *warnings, *own),
             statistics=statistics,
             report=reserve_report(study.root, recipe.name),
         )

@@ -40,7 +40,7 @@ def create(kind: str, path: str | PathLike[str], *, table: str | PathLike[str] |
             raise _refusal(target, 'Name a spreadsheet with --from, or start from "yes-no" or "four-choice".')
         else:
             text = originals[kind].read_text(encoding="utf-8")
-        _write(target, text)
+        write_new(target, text)
     except OSError as error:
         raise _refusal(target, f"Cannot be written: {error.strerror}. Check the path and its permissions.") from error
     return target
@@ -55,7 +55,7 @@ def _from_table(kind: str, table: Path, target: Path) -> str:
     return text
 
 
-def _write(target: Path, text: str) -> None:
+def write_new(target: Path, text: str) -> Path:
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         file = target.open("x", encoding="utf-8")
@@ -67,6 +67,7 @@ def _write(target: Path, text: str) -> None:
     except OSError:
         target.unlink()  # Part of a question set could pass for the whole.
         raise
+    return target
 
 
 def _refusal(subject: str | Path, message: str) -> ParadigmError:

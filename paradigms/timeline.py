@@ -81,7 +81,43 @@ class Legend(Frozen):
     options: tuple[Option, ...]
 
 
-Element = Annotated[Text | Fixation | Picture | Tangram | Series | Legend, Field(discriminator="kind")]
+class Feedback(Frozen):
+    """The live map and ball, in the centre of the screen."""
+
+    kind: Literal["feedback"] = "feedback"
+
+
+class Verdict(Frozen):
+    """What the decoder made of the trial. It is compiled empty, and filled in while its phase plays."""
+
+    kind: Literal["verdict"] = "verdict"
+    label: str = ""
+    detail: str = ""
+    """The running score, or the confidence."""
+    tone: Literal["neutral", "right", "wrong", "unsure"] = "neutral"
+
+
+class Card(Frozen):
+    task: str
+    ease: float | None
+    """The mean rating, from 0 (the scale's lowest point) to 1 (its highest)."""
+    ease_text: str
+    curve: tuple[float, ...]
+    """Mean HbO in micromolar, evenly spaced from the task's onset to its end."""
+
+
+class Cards(Frozen):
+    """The tasks that raise and that lower HbO most steadily. The participant is choosing from the `active` row."""
+
+    kind: Literal["cards"] = "cards"
+    increasing: tuple[Card, ...]
+    decreasing: tuple[Card, ...]
+    active: Literal["increasing", "decreasing"]
+
+
+Element = Annotated[
+    Text | Fixation | Picture | Tangram | Series | Legend | Feedback | Verdict | Cards, Field(discriminator="kind")
+]
 
 
 class Speech(Frozen):
@@ -119,6 +155,8 @@ class Phase(Frozen):
     ask: Ask | None = None
     prompt: str | None = None
     """What was shown or said, in words, for the events table."""
+    poses_question: bool = False
+    """The phase speaks or shows the trial's question."""
 
 
 class Trial(Frozen):
@@ -127,6 +165,53 @@ class Trial(Frozen):
     condition: str | None
     """The class, or None where the participant's response decides it."""
     phases: tuple[Phase, ...]
+    slot: Literal["increasing", "decreasing"] | None = None
+    """The trial's task is that one of the participant's pair. Until they have chosen, it is the prescribed one."""
+    variants: dict[str, tuple[Phase, ...]] = {}
+    """With `slot`: the trial's phases for each task that could be chosen."""
+
+
+class TrainingRuns(Frozen):
+    session: int
+    block: int | None = None
+    """Counts the session's blocks from 1, without practice. None is all that have been recorded by then."""
+
+
+class Communication(Frozen):
+    """Questions whose answer is unknown. The block's trials have no condition, and no phase labels them."""
+
+    answers: tuple[str, ...]
+    """The classes: yes and no, or A to D."""
+    confidence: float = 0.9
+    """Below this the answer is "unsure", and the question is asked again."""
+    tries: int = 4
+    typed: bool = False
+    """After the block's own trials, wait for questions that are typed into the dashboard."""
+    template: Trial
+    """The trial that a typed question is put into."""
+
+
+class Online(Frozen):
+    """A decoder is trained before the block, and decides after each task."""
+
+    train: tuple[TrainingRuns, ...]
+    communication: Communication | None = None
+
+
+class TaskChoice(Frozen):
+    """How the participant's pair of tasks comes about. A timeline has this if any of its trials has a `slot`."""
+
+    sessions: tuple[int, ...]
+    """Those whose trials the tasks are scored on."""
+    offer: int = 3
+    """How many increasing, and how many decreasing, tasks are offered."""
+    prescribed: tuple[str, str]
+    """The increasing and the decreasing task of participants who do not choose."""
+    prescribed_groups: tuple[str, ...] = ()
+    scale: int = 5
+    """The points of the ease rating."""
+    increasing_text: str = "Choose the task that you will use to raise the signal."
+    decreasing_text: str = "Choose the task that you will use to lower the signal."
 
 
 class Block(Frozen):
@@ -137,6 +222,7 @@ class Block(Frozen):
     baseline: Phase | None = None
     trials: tuple[Trial, ...]
     closing: tuple[Phase, ...] = ()
+    online: Online | None = None
 
     def phases(self) -> Iterator[Phase]:
         yield from self.opening
@@ -170,6 +256,31 @@ class Voice(Frozen):
     """Part of an output device's name; by default the system's."""
 
 
+class FeedbackSettings(Frozen):
+    colours: Literal["red-blue", "colour-blind"] = "red-blue"
+    range: float = 1.0
+    """The change of HbO, in micromolar either way, at which the colours and the ball reach their ends."""
+    map: bool = True
+    ball: bool = True
+    sham: str | None = None
+    """The absolute path of a recording that is shown instead of the participant's own signal."""
+    sham_groups: tuple[str, ...] = ()
+    """The groups that get the sham; by default everyone."""
+
+
+class Wording(Frozen):
+    """What the engine itself says to the participant."""
+
+    wait: str = "One moment, please."
+    pause: str = "Paused. Please stay as you are."
+    score: str = "{right} of {total} right"
+    confidence: str = "{percent} % sure"
+    unsure: str = "Unsure"
+    again: str = "The question comes again."
+    no_decision: str = "No decision"
+    declined: str = "The signal is not clear enough for answers today."
+
+
 class Settings(Frozen):
     """What the presenter needs for the whole session."""
 
@@ -181,6 +292,8 @@ class Settings(Frozen):
     """A family's name or a font file's absolute path. Glyphs that it lacks come from any installed font."""
     input: Input = Field(default_factory=Input)
     voice: Voice = Field(default_factory=Voice)
+    feedback: FeedbackSettings = Field(default_factory=FeedbackSettings)
+    wording: Wording = Field(default_factory=Wording)
 
 
 class Timeline(Frozen):
@@ -194,7 +307,8 @@ class Timeline(Frozen):
     """A bundled name or an absolute path."""
     recipe: str | None = None
     """A bundled name or an absolute path."""
-    settings: Settings = Settings()
+    settings: Settings = Field(default_factory=Settings)
+    choice: TaskChoice | None = None
     blocks: tuple[Block, ...]
 
     def phases(self) -> Iterator[Phase]:

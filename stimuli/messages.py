@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from paradigms.timeline import Frozen, Phase, Settings
+from paradigms.timeline import Frozen, Phase, Settings, Verdict
 
 
 class Open(Frozen):
@@ -31,6 +31,29 @@ class Cue(Frozen):
     phase: Phase
     auto_response: str | None = None
     """An option's value for the presenter to choose by itself, a second (divided by the speed) after the onset."""
+
+
+class Decided(Frozen):
+    """Fills the `Verdict` of a cued phase, whether that is playing or still waiting. Ignored once it is over."""
+
+    kind: Literal["decided"] = "decided"
+    id: int
+    verdict: Verdict
+
+
+class Frame(Frozen):
+    """The newest feedback. It is shown at once while a phase with `Feedback` plays, and replaces any older frame."""
+
+    kind: Literal["frame"] = "frame"
+    number: int
+    shape: tuple[int, int]
+    """Rows and columns of the map; row 0 is the top."""
+    pixels: str
+    """Base64 of one byte a pixel, row by row: 0 is outside the outline, 1 is -range, 128 is no change, 255 is +range."""
+    level: float
+    """The ball's height, from -1 to 1."""
+    stale: bool = False
+    """The signal has stopped, and the frame must not pass for live."""
 
 
 class Close(Frozen):
@@ -71,6 +94,13 @@ class Offset(Frozen):
     dropped_frames: int = 0
 
 
+class FrameShown(Frozen):
+    kind: Literal["frame-shown"] = "frame-shown"
+    number: int
+    time: float
+    """Read straight after the flip that first showed the frame."""
+
+
 class Escape(Frozen):
     """Someone pressed Esc in the window. The engine decides what follows."""
 
@@ -85,8 +115,8 @@ class Notice(Frozen):
     fatal: bool = False
 
 
-Command = Open | Cue | Close
-Report = Ready | Onset | Response | Offset | Escape | Notice
+Command = Open | Cue | Decided | Frame | Close
+Report = Ready | Onset | Response | Offset | FrameShown | Escape | Notice
 
 
 @cache

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 
 from analysis.recording import Event
 
+_UNLABELLED = "phase_task"
+"""A task whose class nobody knows: its answer was never given, or was the very thing asked for."""
+
 
 def task_events(events: Sequence[Event], rate: float) -> list[Event]:
     """The task phases in order, whatever their status. Of rows that repeat one, a rejected or interrupted row holds."""
-    finished_first = sorted((event for event in events if event.phase == "task"), key=lambda e: e.status != "ok")
+    finished_first = sorted((event for event in events if event.phase == "task" and event.trial_type != _UNLABELLED), key=lambda e: e.status != "ok")
     distinct = {(event.first_sample(rate), event.trial_type): event for event in finished_first}
     return [distinct[key] for key in sorted(distinct)]
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from analysis.catalogue import bundled
 from runner.cli import options
 from runner.cli.output import fail, print_json, say
 
@@ -15,7 +16,6 @@ Seed = Annotated[int, Option(metavar="S", help="Decides every random choice.")]
 def list_() -> None:
     """Show the paradigms, question sets, tasks, montages and recipes that ship with nirscue."""
     import paradigms
-    from analysis.catalogue import bundled
     from paradigms.files import QUESTION_SETS, TASK_FILES
 
     print("Paradigms")
@@ -34,15 +34,26 @@ def list_() -> None:
 def new(
     kind: Annotated[
         str,
-        Argument(metavar="KIND", help="paradigm, yes-no, four-choice, tasks, questions, or a bundled name to copy."),
+        Argument(
+            metavar="KIND",
+            help="paradigm, yes-no, four-choice, tasks, questions, recipe, montage, or a bundled name to copy.",
+        ),
     ],
     path: Annotated[Path, Argument(metavar="PATH", help="The TOML file to write.")],
-    table: Annotated[Path | None, Option("--from", metavar="TABLE", help="Questions in a CSV or xlsx file.")] = None,
+    source: Annotated[
+        str | None, Option("--from", metavar="SOURCE", help="Questions in CSV or xlsx, or a bundled recipe or montage.")
+    ] = None,
 ) -> None:
     """Start a file of your own, or turn a spreadsheet of questions into one."""
-    from paradigms.starters import create
+    from paradigms.starters import create, write_new
 
-    print(create(kind, path, table=table))
+    if (default := {"recipe": "default", "montage": "forehead-9"}.get(kind.lower())) is None:
+        print(create(kind, path, table=source))
+        return
+    shelf = bundled(f"{kind.lower()}s")
+    if (source or default) not in shelf:
+        fail(f"--from {source}: no bundled {kind} has this name. Choose from: {', '.join(shelf)}.", code=2)
+    print(write_new(path, shelf[source or default].read_text(encoding="utf-8")))
 
 
 def check(

@@ -1,5 +1,7 @@
 import json
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import pytest
 from analysis import InputError, analyze
 from analysis.io.bids import Study
 from analysis.io.importing import import_recordings
+from analysis.task_scores import ws_score
 from tests.analysis.synthetic import make_recording, write_tapping_montage
 
 
@@ -30,7 +33,7 @@ def test_real_left_and_right_tapping_are_told_apart(recordings, tmp_path):
 
 
 def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path):
-    store(tmp_path, make_recording(["a", "<b>", "<b>", "a"]), make_recording(["<b>", "a", "<b>", "a"], seed=1))
+    store(tmp_path, make_recording(["a", "<blink>", "<blink>", "a"]), make_recording(["<blink>", "a", "<blink>", "a"], seed=1))
     calls = []
     first = analyze(tmp_path, permutations=20, progress=lambda *call: calls.append(call[:2]))
     second = analyze(tmp_path, permutations=20)
@@ -41,12 +44,12 @@ def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path
         0.75,
         [3, 10],
     )
-    assert first.participants == second.participants
+    assert first.to_json()["participants"] == second.to_json()["participants"]
     assert first.report != second.report
     assert calls == [(0, 1), (1, 1)]
     page = first.report.read_text(encoding="utf-8")
-    assert "Simulated data" in page
-    assert "<b>" not in page
+    assert "SIMULATED" in page
+    assert "<blink>" not in page
 
 
 def test_noise_is_decoded_at_chance(tmp_path):
@@ -65,14 +68,15 @@ def test_practice_repeats_interruptions_gaps_and_dead_channels_do_not_count(tmp_
     store(tmp_path, make_recording("aaa"), participant="02")
     result = analyze(tmp_path, permutations=0)
     assert [(p.id, p.trials, p.channels) for p in result.participants] == [("01", 10, 8)]
-    for cause in ("repeats", "gap", "S1-D1", "sub-02 cannot be decoded"):
-        assert cause in " ".join(result.warnings)
+    for cause in ("repeats", "gap", "S1-D1", "interrupted"):
+        assert cause in str(result.participants[0].exclusions)
+    assert "sub-02 cannot be decoded" in result.warnings[0]
 
 
 def test_classes_recorded_in_separate_runs_are_not_significant(tmp_path):
     result = analyze(store(tmp_path, make_recording("a" * 6), make_recording("b" * 6, seed=1)), permutations=20)
     assert result.participants[0].p_value == 1
-    assert "in blocks" in result.warnings[0]
+    assert "block" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize(
@@ -88,3 +92,25 @@ def test_classes_recorded_in_separate_runs_are_not_significant(tmp_path):
 def test_a_request_that_cannot_be_met_is_explained(tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         analyze(store(tmp_path, make_recording()), **options)
+
+
+def test_the_manuals_python_example_runs(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs/analysis.md").read_text(encoding="utf-8")
+    study = store(tmp_path / "study", make_recording("abbaab"), make_recording("baabab", seed=1))
+    monkeypatch.chdir(study.parent)
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
+    assert names["result"].participants[0].balanced_accuracy == names["scores"].mean() == names["own"].mean() == 1
+    assert len(names["trials"].feature_names) == names["trials"].X.shape[1]
+    assert len(names["raw"].ch_names) == 18
+
+
+def test_a_recording_held_by_two_participants_is_reported(tmp_path):
+    for name in ("01", "02"):
+        store(tmp_path, replace(make_recording("abbaab"), metadata={"SamplesDigest": "same"}), participant=name)
+    assert "same recording" in " ".join(analyze(tmp_path, permutations=0).warnings)
+
+
+def test_the_ws_score_is_the_mean_slope_over_its_population_sd():
+    assert ws_score(np.array([1.0, 3.0, np.nan])) == 2
+    assert ws_score(np.array([1.0, 1.0])) is None

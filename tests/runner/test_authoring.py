@@ -75,6 +75,9 @@ def test_plan_lists_practice_apart_and_sums_the_timed_phases(nirscue):
 def test_new_list_and_schema_work_from_the_command_line(nirscue):
     nirscue("new", "paradigm", "mine.toml")
     assert "No problems" in nirscue("check", "mine.toml").stdout
+    nirscue("new", "recipe", "recipe.toml", "--from", "hwang-yes-no")
+    nirscue("new", "montage", "cap.toml")
+    assert "No problems" in nirscue("check", "recipe.toml", "cap.toml").stdout
     assert "mine.toml" in nirscue("new", "paradigm", "mine.toml", code=2).stderr
     assert all(name in nirscue("list").stdout for name in ("hwang-yes-no", "central-50"))
     assert "session" in json.loads(nirscue("schema", "paradigm").stdout)["properties"]

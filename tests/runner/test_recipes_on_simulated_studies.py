@@ -1,0 +1,66 @@
+"""Each published recipe on its own paradigm, with and without an effect. Repeats are cut down to keep this quick."""
+
+import re
+from statistics import fmean
+
+import pytest
+
+from analysis import analyze
+from analysis.recipe import recipe_path
+from runner.simulation.study import simulate_study
+
+SIZES = {
+    "weyand-personalized": {"participants": 1, "sessions": 5},
+    "weyand-multiclass": {"participants": 2, "sessions": 2},
+    "naseer-four-choice": {"participants": 3, "sessions": 1},
+    "hwang-yes-no": {"participants": 3},
+}
+
+
+@pytest.fixture
+def study_of(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.study_analysis.write_report", lambda *_, **__: None)
+
+    def simulate_and_analyze(name, effect, permutations=0):
+        simulate_study(name, tmp_path / "study", effect=effect, **SIZES[name])
+        recipe = tmp_path / f"{name}.toml"
+        recipe.write_text(re.sub(r"(?m)^repeats = \d+", "repeats = 1", recipe_path(name).read_text()))
+        return analyze(tmp_path / "study", recipe=recipe, permutations=permutations)
+
+    return simulate_and_analyze
+
+
+def excess(estimates):
+    """The mean accuracy above guessing, in standard errors."""
+    guess = 1 / estimates[0].choices
+    error = (guess * (1 - guess) / sum(each.trials for each in estimates)) ** 0.5
+    return (fmean(each.balanced_accuracy for each in estimates) - guess) / error
+
+
+@pytest.mark.parametrize("name", SIZES)
+def test_on_pure_noise_every_headline_is_at_chance(study_of, name):
+    result = study_of(name, effect=0)
+    assert result.origin == "simulated"
+    assert abs(excess(result.participants)) < 3
+    if name == "hwang-yes-no":
+        assert fmean(figure.accuracy for each in result.participants for figure in each.paper) > 0.68
+    if name == "naseer-four-choice":
+        assert abs(excess([each.others[0] for each in result.participants])) < 3
+
+
+@pytest.mark.parametrize("name", ["weyand-personalized", "weyand-multiclass", "hwang-yes-no"])
+def test_with_the_default_effect_the_headline_is_above_chance(study_of, name):
+    result = study_of(name, effect=1)
+    assert excess(result.participants) > 3
+    if name == "weyand-personalized":
+        tables = result.participants[0].tables
+        assert (len(tables["tasks"]), len(tables["pairs"])) == (11, 55)
+        assert all(row["trials"] == 18 and 1 <= row["ease"] <= 5 for row in tables["tasks"])
+    if name == "weyand-multiclass":
+        assert len(result.participants[0].tables["subsets"]) == 15 + 20 + 15 + 6
+
+
+def test_the_naseer_recipe_misses_what_the_default_beside_it_finds(study_of):
+    result = study_of("naseer-four-choice", effect=1)
+    assert excess(result.participants) < 3 < excess([each.others[0] for each in result.participants])
+    assert "0.1-0.3 Hz" in result.warnings[0]
