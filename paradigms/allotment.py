@@ -22,7 +22,8 @@ def allot(parts: Parts) -> list[list[list[Question]]]:
         blocks: list[list[Question]] = []
         for block in (content.block[name] for name in plan.blocks):
             key = questions_key(block)
-            taken = sorted(islice(left[key], block.trials)) if content.trial[block.trial].has_question else []
+            asks = block.trials and content.trial[block.trial].has_question
+            taken = sorted(islice(left[key], block.trials)) if asks else []
             blocks.append([sets[key].question[index] for index in taken])
         sessions.append(blocks)
     return sessions

@@ -6,12 +6,11 @@ from paradigms import screens
 from paradigms.allotment import allot
 from paradigms.chance import Chance
 from paradigms.loading import Paradigm
-from paradigms.parts import Parts, questions_key
+from paradigms.parts import Parts
 from paradigms.problems import ParadigmError, Problem
-from paradigms.prompts import Cue, Prompter
 from paradigms.schema import paradigm as schema
-from paradigms.schema.questions import Question
-from paradigms.timeline import TASK_PHASE, Block, Phase, Timeline, Trial
+from paradigms.timeline import Block, Communication, Online, Phase, TaskChoice, Timeline, TrainingRuns
+from paradigms.trials import Trials
 
 _REDRAWS = 50
 
@@ -26,7 +25,7 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
     content = paradigm.content
     plans = content.plans[:session]
     plan = plans[-1]
-    trials = _Trials(paradigm.parts, seed, session)
+    trials = Trials(paradigm.parts, seed, session)
     allotted = allot(paradigm.parts)[session - 1]
     blocks = []
     for index, (name, order) in enumerate(zip(plan.blocks, _orders(content, plans, seed), strict=True)):
@@ -49,6 +48,7 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
                 baseline=screens.baseline(block.baseline) if block.baseline else None,
                 trials=tuple(trials.next(block, condition, next(asked, None)) for condition in order),
                 closing=last,
+                online=_online(paradigm.parts, block, seed, session),
             )
         )
     return Timeline(
@@ -60,6 +60,7 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
         montage=paradigm.montage,
         recipe=paradigm.recipe,
         settings=screens.settings_of(content, paradigm.parts.main.folder),
+        choice=_choice(content) if any(content.block[name].chosen for name in plan.blocks) else None,
         blocks=tuple(blocks),
     )
 
@@ -76,7 +77,7 @@ def _orders(content: schema.ParadigmFile, plans: list[schema.Session], seed: int
     for session, plan in enumerate(plans, 1):
         chance = Chance(seed, session, "order")
         blocks = [content.block[name] for name in plan.blocks]
-        shuffled = any(block.order == "random" and len(set(block.conditions)) > 1 for block in blocks)
+        shuffled = any(block.order == "random" and len(set(block.labels)) > 1 for block in blocks)
         for _ in range(_REDRAWS if shuffled else 1):
             orders = [_order(block, chance) for block in blocks]
             if orders not in history:
@@ -88,46 +89,32 @@ def _orders(content: schema.ParadigmFile, plans: list[schema.Session], seed: int
 def _order(block: schema.Block, chance: Chance) -> Sequence[str | None]:
     if not block.conditions:
         return [None] * block.repeats
-    conditions = block.conditions * block.repeats
+    conditions = block.labels * block.repeats
     return conditions if block.order == "fixed" else chance.order(conditions, block.longest_run)
 
 
-class _Trials:
-    """Builds a session's trials in turn. Jitter and prompts have streams of their own, so neither moves the order."""
+def _choice(content: schema.ParadigmFile) -> TaskChoice | None:
+    if (choice := content.choice) is None:
+        return None
+    return TaskChoice(
+        **choice.model_dump(exclude={"prescribed_groups"}),
+        prescribed_groups=screens.groups_named(content, choice.prescribed_groups),
+        scale=min(content.ease_scales, default=TaskChoice.model_fields["scale"].default),
+    )
 
-    def __init__(self, parts: Parts, seed: int, session: int) -> None:
-        self._parts, self._name = parts, (seed, session)
-        self._jitter = Chance(seed, session, "jitter")
-        self._prompters: dict[str, Prompter] = {}
-        self._counts = {True: 0, False: 0}
 
-    def next(self, block: schema.Block, condition: str | None, question: Question | None) -> Trial:
-        self._counts[block.practice] += 1
-        content = self._parts.main.content
-        trial = content.trial[block.trial]
-        posed = None
-        if question:
-            source = self._parts.question_sets[questions_key(block)]
-            posed = screens.Posed(question, source.content.language, source.folder)
-        cues: dict[str, Cue] = {}
-        phases = []
-        for phase in trial.phase:
-            seconds = self._jitter.seconds(*phase.duration) if phase.duration else None
-            task = phase.always_show or (condition if phase.shows_task else None)
-            # A trial keeps its prompt from phase to phase, but a series is made for the length of each.
-            if task and (task not in cues or cues[task].task.generate == "stroop"):
-                cues[task] = self._prompter(task).draw(seconds)
-            cue = cues[task] if task else None
-            phases.append(screens.trial_phase(phase, seconds, language=content.language, cue=cue, posed=posed))
-        if question and not trial.labelled_by_response:
-            condition = question.answer
-            if condition is None:
-                after = next((n for n, phase in enumerate(phases, 1) if phase.name == TASK_PHASE), len(phases))
-                phases.insert(after, screens.answer_phase(question))
-        return Trial(number=self._counts[block.practice], condition=condition, phases=tuple(phases))
-
-    def _prompter(self, name: str) -> Prompter:
-        if name not in self._prompters:
-            task, source = self._parts.tasks[name]
-            self._prompters[name] = Prompter(task, source.folder, Chance(*self._name, "prompts", name))
-        return self._prompters[name]
+def _online(parts: Parts, block: schema.Block, seed: int, session: int) -> Online | None:
+    if not block.train:
+        return None
+    train = tuple(TrainingRuns(session=runs.session or session, block=runs.block) for runs in block.train)
+    if block.communication is None:
+        return Online(train=train)
+    source = parts.question_sets.get("questions")
+    language = (source if source and block.trials else parts.main).content.language
+    communication = Communication(
+        **block.communication.model_dump(exclude={"kind"}),
+        answers=parts.answers(block),
+        template=Trials(parts, seed, session, "typed").template(block, language),
+        language=language,
+    )
+    return Online(train=train, communication=communication)

@@ -3,18 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from paradigms import loop_checks
 from paradigms.allotment import allot
 from paradigms.document import fold
 from paradigms.names import class_faults
 from paradigms.parts import Parts, questions_key
 from paradigms.problems import suggest
 from paradigms.schema.paradigm import Block, Phase, Questionnaire, Session, Trial
-from paradigms.schema.questions import FourChoice, FourChoiceSet, QuestionSet, YesNo
+from paradigms.schema.questions import FourChoiceSet
 from paradigms.schema.settings import Input
 from paradigms.schema.table import Conflicts
 from paradigms.screens import ANSWER_PHASE, ask_of
 from paradigms.timeline import TASK_PHASE
-from paradigms.validation import Source
 
 MAX_STROOP_WORDS_PER_SESSION = 20_000
 
@@ -30,21 +30,25 @@ def conflicts(parts: Parts, *, swapped: bool) -> Conflicts:
             yield from (((*location, "options"), fault) for fault in class_faults(option))
     for name, (block, trial) in blocks.items():
         yield from ((("block", name, key), message) for key, message in _labelling(block, trial))
-        if trial.has_question:
+        if trial.has_question and block.trials:
             yield from _questions_fit(parts, block, trial)
+        yield from loop_checks.block_conflicts(parts, name, block, trial)
     if swapped and () in parts.main.tables and not any(trial.has_question for _, trial in blocks.values()):
         yield ("questions",), "This paradigm asks no questions, so it cannot take a question set. Leave that out."
     yield from _amounts(parts, blocks)
     yield from _buttons(parts)
+    yield from loop_checks.study_conflicts(parts)
 
 
 def flaws(parts: Parts) -> Conflicts:
     """What deserves a warning in a paradigm that has no problems."""
     content = parts.main.content
+    yield from loop_checks.flaws(content)
     for number, (plan, blocks) in enumerate(zip(content.plans, allot(parts), strict=True), 1):
         for name, questions in zip(plan.blocks, blocks, strict=True):
             counts = {a: sum(q.answer == a for q in questions) for a in questions[0].answers} if questions else {"": 0}
-            if max(counts.values()) - min(counts.values()) > 1 and not content.block[name].practice:
+            block = content.block[name]
+            if max(counts.values()) - min(counts.values()) > 1 and not (block.practice or block.communication):
                 found = ", ".join(f"{count} {answer}" for answer, count in counts.items())
                 yield ("questions",), f"Answers are unbalanced in session {number} ({found}). Add to the rarer ones."
                 return
@@ -64,10 +68,6 @@ def _labelling(block: Block, trial: Trial) -> Iterator[tuple[str, str]]:
         yield "trial", f'[trial.{block.trial}] has no phase to decode. Give that phase name = "{TASK_PHASE}".'
 
 
-def _answers(source: Source[QuestionSet]) -> tuple[str, ...]:
-    return FourChoice.answers if source.model is FourChoiceSet else YesNo.answers
-
-
 def _questions_fit(parts: Parts, block: Block, trial: Trial) -> Conflicts:
     key = questions_key(block)
     if key not in parts.question_sets:
@@ -75,7 +75,7 @@ def _questions_fit(parts: Parts, block: Block, trial: Trial) -> Conflicts:
             yield (key,), f'Is missing, and [trial.{block.trial}] asks questions. Add {key} = "FILE.toml" at the top.'
         return
     source = parts.question_sets[key]
-    answers = _answers(source)
+    answers = parts.answers_in(key)
     name = source.document.path.name
     for index, phase in enumerate(trial.phase):
         at = ("trial", block.trial, "phase", index)
@@ -112,10 +112,11 @@ def _amounts(parts: Parts, blocks: dict[str, tuple[Block, Trial]]) -> Conflicts:
 def _stroop_words(parts: Parts, block: Block, trial: Trial) -> float:
     words = 0.0
     for phase in trial.phase:
-        for name in [phase.always_show] * max(len(block.conditions), 1) if phase.always_show else block.conditions:
+        trials = block.trials if phase.always_show or block.chosen else block.repeats
+        for name in parts.tasks_shown(block, phase):
             task = parts.tasks[name][0] if name in parts.tasks else None
-            if task and task.generate == "stroop" and (phase.always_show or phase.shows_task):
-                words += block.repeats * (phase.duration[1] / task.pace if phase.duration else 0)
+            if task and task.generate == "stroop":
+                words += trials * (phase.duration[1] / task.pace if phase.duration else 0)
     return words
 
 
@@ -128,7 +129,7 @@ def _buttons(parts: Parts) -> Conflicts:
     screens = {tuple(option.value for option in ask.options) for ask in asks} | {("continue",)}
     screens |= {tuple(map(str, range(1, form.scale + 1))) for form in parts.main.every(Questionnaire).values()}
     if any(trial.has_question and not trial.labelled_by_response for trial in parts.main.every(Trial).values()):
-        screens |= set(map(_answers, parts.question_sets.values()))
+        screens |= set(map(parts.answers_in, parts.question_sets))
     known = {fold(value): value for screen in sorted(screens) for value in screen}
     for table in ("keys", "serial"):
         written = {fold(choice): (choice, buttons) for choice, buttons in getattr(settings, table).items()}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from paradigms.document import Location, fold
 from paradigms.schema.table import Conflicts
 from paradigms.timeline import NON_TASK_PREFIX
-from paradigms.values import check_name
+from paradigms.values import CHOSEN, check_name
 
 _MISSING_VALUES = {"na", "n/a", "nan", "null", "none"}
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|participant_id|session(_id)?|(.*_)?response_time")
@@ -34,6 +34,8 @@ def _faults(name: str, location: Location) -> Iterator[str]:
             yield str(error)
         if location == ("task",):
             yield from class_faults(name)
+            if fold(name) == CHOSEN:
+                yield f'"{CHOSEN}" stands for the pair of tasks that a participant chooses. Rename this task.'
 
 
 def class_faults(name: str) -> Iterator[str]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from paradigms.schema.paradigm import Block, ParadigmFile
-from paradigms.schema.questions import QuestionSet
+from paradigms.schema.paradigm import Block, ParadigmFile, Phase
+from paradigms.schema.questions import FourChoice, FourChoiceSet, QuestionSet, YesNo
 from paradigms.schema.table import Table
 from paradigms.schema.tasks import Task, TaskFile
 from paradigms.validation import Source
@@ -26,6 +26,26 @@ class Parts:
         """Each task with its file. The paradigm's own take precedence."""
         sources: list[Source[Table]] = [*self.task_files, self.main]
         return {str(at[1]): (task, source) for source in sources for at, task in source.every(Task).items()}
+
+    def tasks_shown(self, block: Block, phase: Phase) -> list[str]:
+        """The tasks that this phase can show in this block."""
+        if phase.always_show:
+            return [phase.always_show]
+        if not phase.shows_task:
+            return []
+        if block.chosen:
+            return self.main.content.candidates if () in self.main.tables else []
+        return block.conditions
+
+    def answers_in(self, key: str) -> tuple[str, ...]:
+        source = self.question_sets.get(key)
+        return FourChoice.answers if source and source.model is FourChoiceSet else YesNo.answers
+
+    def answers(self, block: Block) -> tuple[str, ...]:
+        """The classes of the block's questions."""
+        if block.communication and block.communication.kind:
+            return FourChoice.answers if block.communication.kind == "four-choice" else YesNo.answers
+        return self.answers_in(questions_key(block))
 
 
 def questions_key(block: Block) -> str:

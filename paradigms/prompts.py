@@ -25,6 +25,20 @@ class Cue:
     words: str | None
     """The prompt, for the events table."""
 
+    def beside_feedback(self) -> "Cue":
+        """With the centre left free: the task's words at the top, and its prompt at the top right."""
+        task, prompt = self.task, self.prompt
+        if task.place == "centre":
+            task = task.model_copy(update={"place": "top"})
+        if task.prompt_place in ("centre", "top"):
+            corner: dict[str, object] = {"place": "top-right"}
+            if isinstance(prompt, Series):
+                items = tuple(item.model_copy(update=corner | {"size": task.size}) for item in prompt.items)
+                prompt = prompt.model_copy(update={"items": items})
+            elif prompt:
+                prompt = prompt.model_copy(update=corner | ({"size": task.size} if isinstance(prompt, Text) else {}))
+        return Cue(task, prompt, self.words)
+
 
 class Prompter:
     def __init__(self, task: Task, folder: Path, chance: Chance) -> None:

@@ -9,10 +9,11 @@ from paradigms.document import Location
 from paradigms.parts import Parts, questions_key
 from paradigms.prompts import Cue, Prompter
 from paradigms.schema import paradigm as schema
+from paradigms.schema.loop import PLACEHOLDERS
 from paradigms.schema.questions import QuestionSet, questions_of
 from paradigms.schema.table import Table
 from paradigms.schema.tasks import Task, TaskFile
-from paradigms.timeline import TASK_PHASE, Phase, Settings
+from paradigms.timeline import TASK_PHASE, Phase, Settings, Text, Verdict
 from paradigms.validation import Source
 
 _Found = Iterator[tuple[Source[Table], Location, Phase]]
@@ -79,23 +80,45 @@ def _in_paradigm(parts: Parts) -> _Found:
                 yield main, (*location, "items", item), phase
     for name, trial in main.content.trial.items():
         yield from _in_trial(parts, name, trial)
+    yield from _in_wording(main)
+
+
+def _in_wording(main: Source[schema.ParadigmFile]) -> _Found:
+    """What the engine says, where the author has reworded it."""
+    wording, choice = main.content.wording, main.content.choice
+    for key, written in wording:
+        if key in wording.model_fields_set:
+            text = written.format(**dict.fromkeys(PLACEHOLDERS.get(key, ()), 100))
+            shown: Text | Verdict = Text(text=text)
+            if key in ("unsure", "no_decision"):
+                shown = Verdict(label=text)
+            elif key in ("score", "confidence", "again"):
+                shown = Verdict(detail=text)
+            yield main, ("wording", key), Phase(name=key, screen=(shown,))
+    for key in ("increasing_text", "decreasing_text"):
+        if choice and key in choice.model_fields_set:
+            yield main, ("choice", key), Phase(name="choice", screen=(Text(text=getattr(choice, key), place="top"),))
 
 
 def _in_trial(parts: Parts, name: str, trial: schema.Trial) -> _Found:
     language = parts.main.content.language
     blocks = [block for block in parts.main.content.block.values() if block.trial == name]
-    conditions = list(dict.fromkeys(condition for block in blocks for condition in block.conditions))
-    keys = dict.fromkeys(map(questions_key, blocks)) if trial.has_question else {}
+    keys = dict.fromkeys(questions_key(block) for block in blocks if block.trials) if trial.has_question else {}
     sets = [parts.question_sets[key] for key in keys]
     for index, phase in enumerate(trial.phase):
         own = next((key for key in ("text", "say", "options", "ends") if getattr(phase, key)), "name")
         alone = screens.trial_phase(phase, _shortest(phase), language=language)
         yield parts.main, ("trial", name, "phase", index, own), alone
-        for task in [phase.always_show] if phase.always_show else conditions if phase.shows_task else []:
+        if phase.decision and any(block.train for block in blocks):
+            decided = screens.trial_phase(phase, _shortest(phase), language=language, online=True)
+            yield parts.main, ("trial", name, "phase", index, "decision"), decided
+        shown = [task for block in blocks for task in parts.tasks_shown(block, phase)]
+        for task in [phase.always_show] if phase.always_show else dict.fromkeys(shown):
             yield from _in_task(phase, language, task, *parts.tasks[task])
         for source in sets if phase.question else ():
             yield from _in_questions(phase, language, source)
-    for source in () if trial.labelled_by_response else sets:
+    unlabelled = trial.labelled_by_response or all(block.communication for block in blocks)
+    for source in () if unlabelled else sets:
         for index, question in enumerate(questions_of(source.content)):
             if question.answer is None:
                 yield source, ("question", index), screens.answer_phase(question)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from paradigms.document import fold
 from paradigms.prompts import Cue
 from paradigms.schema import paradigm as schema
 from paradigms.schema.questions import FourChoice, Question, YesNo
@@ -13,6 +14,8 @@ from paradigms.timeline import (
     BASELINE_PHASE,
     Ask,
     Element,
+    Feedback,
+    FeedbackSettings,
     Fixation,
     Input,
     Legend,
@@ -23,10 +26,13 @@ from paradigms.timeline import (
     Settings,
     Speech,
     Text,
+    Verdict,
     Voice,
+    Wording,
 )
 
 ANSWER_PHASE = "answer"
+TYPED_PHASE = "question"
 
 _FAREWELL_SECONDS = 3.0
 
@@ -41,11 +47,21 @@ class Posed:
 
 
 def trial_phase(
-    phase: schema.Phase, seconds: float | None, *, language: str, cue: Cue | None = None, posed: Posed | None = None
+    phase: schema.Phase,
+    seconds: float | None,
+    *,
+    language: str,
+    cue: Cue | None = None,
+    posed: Posed | None = None,
+    online: bool = False,
 ) -> Phase:
+    if cue and phase.feedback:
+        cue = cue.beside_feedback()
     parts: list[Shown] = [phase, cue.task] if cue else [phase]
     crosses = [Fixation(colour=part.colour) for part in parts if part.fixation]
-    middle: list[Element] = [*crosses[:1]]
+    middle: list[Element] = [Feedback()] if phase.feedback else []
+    # A decision takes the place of the cross.
+    middle += [Verdict()] if online and phase.decision else crosses[:1]
     centre_taken = bool(middle)
     words = [part.text for part in parts]
     if cue and cue.prompt:
@@ -55,10 +71,9 @@ def trial_phase(
     speech = Speech(text=phase.say, language=language) if phase.say else None
     spare: Place = "top" if centre_taken else "centre"
     if posed and phase.question == "show":
-        text = _wording(posed.question)
-        options = _options(posed.question, phase.legend)
-        middle += [Text(text=text, place="top"), Legend(options=options)]
-        words += [text, *(f"{o.value}: {o.label}" + (f" ({o.detail})" if o.detail else "") for o in options)]
+        shown, logged = shown_question(_wording(posed.question), _options(posed.question, phase.legend))
+        middle += shown
+        words += logged
         spare = "bottom"
     elif posed and phase.question and isinstance(posed.question, YesNo):
         audio = getattr(posed.question, f"{phase.question}_audio")
@@ -72,7 +87,14 @@ def trial_phase(
         speech=speech,
         ask=ask_of(phase),
         prompt=_logged(*words, speech.text if speech else ""),
+        poses_question=bool(posed and phase.question),
     )
+
+
+def shown_question(text: str, options: tuple[Option, ...]) -> tuple[tuple[Element, ...], list[str]]:
+    """A question's screen, and the words that log it."""
+    words = [text, *(f"{o.value}: {o.label}" + (f" ({o.detail})" if o.detail else "") for o in options)]
+    return (Text(text=text, place="top"), Legend(options=options)) if options else (Text(text=text),), words
 
 
 def ask_of(phase: schema.Phase) -> Ask | None:
@@ -121,12 +143,24 @@ def farewell(plan: schema.Session) -> tuple[Phase, ...]:
 def settings_of(content: schema.ParadigmFile, folder: Path) -> Settings:
     font, speech = content.display.font, content.speech
     piper = str(folder / speech.piper) if speech.piper else None
+    feedback = content.feedback
     return Settings(
         **content.display.model_dump(exclude={"font"}),
         font=str(folder / font) if font and font.lower().endswith(FONT_FILES) else font,
         input=Input(**content.input.model_dump()),
         voice=Voice(piper=piper, words_per_minute=speech.rate, speaker=speech.speaker),
+        feedback=FeedbackSettings(
+            **feedback.model_dump(exclude={"sham", "sham_groups"}),
+            sham=str(folder / feedback.sham) if feedback.sham else None,
+            sham_groups=groups_named(content, feedback.sham_groups),
+        ),
+        wording=Wording(**content.wording.model_dump()),
     )
+
+
+def groups_named(content: schema.ParadigmFile, names: list[str]) -> tuple[str, ...]:
+    """In the spelling of the paradigm's `groups`."""
+    return tuple(group for group in content.groups if fold(group) in map(fold, names))
 
 
 def _wording(question: Question) -> str:

@@ -189,6 +189,8 @@ class Communication(Frozen):
     """After the block's own trials, wait for questions that are typed into the dashboard."""
     template: Trial
     """The trial that a typed question is put into."""
+    language: str = "en"
+    """In which typed questions are spoken."""
 
 
 class Online(Frozen):

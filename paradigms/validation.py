@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import UnionType
 from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
@@ -16,7 +17,7 @@ from paradigms.schema.table import Table
 T = TypeVar("T", bound=Table, covariant=True)
 Part = TypeVar("Part", bound=Table)
 
-_SPELLINGS = {"color": "colour"}
+_SPELLINGS = {"color": "colour", "colors": "colours"}
 _EXPECTED = {
     "string_type": "text in quotes",
     "int_type": "a whole number without quotes",
@@ -30,6 +31,8 @@ _EXPECTED = {
 _LIMITS = {
     "greater_than_equal": "Must be at least {ge}.",
     "less_than_equal": "Must be at most {le}.",
+    "greater_than": "Must be more than {gt}.",
+    "less_than": "Must be less than {lt}.",
     "too_short": "Is empty. Fill it in.",
     "too_long": "Has {actual_length} entries; the limit is {max_length}.",
     "string_too_short": "Is empty. Fill it in or remove it.",
@@ -110,6 +113,8 @@ class _Reader:
         """Keys that were offered as corrections. That they are missing is no further problem."""
 
     def tidy(self, value: Any, kind: Any, location: Location) -> Any:
+        if get_origin(kind) is UnionType:  # An optional table.
+            kind = get_args(kind)[0]
         if get_origin(kind) is list and _is_table(item := get_args(kind)[0]):
             entries = [value] if isinstance(value, dict) else value
             if isinstance(entries, list):

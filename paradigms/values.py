@@ -12,6 +12,8 @@ from paradigms.problems import suggest
 
 MAX_SECONDS = 3600
 SELF_PACED = "self-paced"
+CHOSEN = "chosen"
+"""As a block's conditions: the participant's own pair of tasks."""
 ANY_NAME = "*"
 """Among the defined names, says that more may stand in a file that could not be read."""
 
@@ -20,7 +22,7 @@ def keyword(*words: str) -> BeforeValidator:
     """Accept one of `words` in any letter case."""
 
     def match(value: Any) -> str:
-        spelling = fold(str(value)).replace("center", "centre")
+        spelling = fold(str(value)).replace("center", "centre").replace("color", "colour")
         for word in words:
             if fold(word) == spelling:
                 return word
@@ -29,18 +31,20 @@ def keyword(*words: str) -> BeforeValidator:
     return BeforeValidator(match)
 
 
-def reference(table: str) -> AfterValidator:
-    """Accept, in any letter case, the name of a `[table.NAME]` in the file that is the validation context."""
+def reference(table: str, *keywords: str) -> AfterValidator:
+    """Accept, in any letter case, the name of a `[table.NAME]` in the file being validated, or a keyword."""
 
     def resolve(name: str, info: ValidationInfo) -> str:
         defined = (info.context or {}).get(table)
         names = list(defined) if isinstance(defined, dict) else []
-        for known in names:
+        for known in (*keywords, *names):
             if fold(known) == fold(name):
                 return known
         if ANY_NAME in names:
             return name
-        raise ValueError(f"There is no [{table}.{name}] in this file. {suggest(name, names) or 'Add it.'}")
+        raise ValueError(
+            f"There is no [{table}.{name}] in this file. {suggest(name, [*names, *keywords]) if names else 'Add it.'}"
+        )
 
     return AfterValidator(resolve)
 

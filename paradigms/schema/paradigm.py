@@ -7,11 +7,12 @@ from pydantic import AfterValidator, Field
 
 from paradigms.chance import can_limit_runs
 from paradigms.document import fold
+from paradigms.schema.loop import Choice, Communication, Feedback, Runs, Wording
 from paradigms.schema.settings import Display, Input, Speech
 from paradigms.schema.table import Conflicts, Shown, Table
 from paradigms.schema.tasks import Task
 from paradigms.timeline import BASELINE_PHASE, TASK_PHASE
-from paradigms.values import Duration, Filled, Language, Name, OneOrMany, Seconds, Words, keyword, reference
+from paradigms.values import CHOSEN, Duration, Filled, Language, Name, OneOrMany, Seconds, Words, keyword, reference
 
 MAX_TRIALS_PER_BLOCK = 1000
 MAX_PHASES_PER_SESSION = 20_000
@@ -55,6 +56,10 @@ class Phase(Shown):
     """With ends: the number of points."""
     labels_trial: bool = False
     """The option chosen is the trial's class."""
+    feedback: bool = False
+    """Show the live map and ball in the centre."""
+    decision: bool = False
+    """In blocks that are decoded online, show what the decoder made of the task."""
 
     @property
     def shows_task(self) -> bool:
@@ -85,6 +90,13 @@ class Phase(Shown):
             yield ("question",), "The question fills the screen. Move the cross or the task to a phase of its own."
         if self.always_show and self.show_task is not None:
             yield ("show_task",), "always_show already decides which task is shown. Remove one of the two."
+        if self.feedback and self.fixation:
+            yield ("feedback",), "The cross and the feedback both take the centre. Remove fixation or feedback."
+        if self.feedback and self.text and self.place == "centre":
+            yield ("place",), 'The text and the feedback both take the centre. Set place = "top".'
+        if self.question == "show" and (self.feedback or self.decision):
+            key = "feedback" if self.feedback else "decision"
+            yield (key,), f"The question fills the screen. Move the {key} to a phase of its own."
 
 
 class Trial(Table):
@@ -98,6 +110,12 @@ class Trial(Table):
                 yield ("phase", index, "name"), f'This trial already has a phase named "{phase.name}". Rename one.'
             if phase.labels_trial and any(other.labels_trial for other in earlier):
                 yield ("phase", index, "labels_trial"), "Only one phase can label the trial. Remove one."
+            if phase.decision and not any(other.name == TASK_PHASE for other in earlier):
+                message = f'There is no decision until the phase named "{TASK_PHASE}" is over. Move this after it.'
+                yield ("phase", index, "decision"), message
+            elif phase.decision and any(other.labels_trial for other in self.phase[index:]):
+                message = "The decision would sway the response that labels the trial. Show it in a later phase."
+                yield ("phase", index, "decision"), message
 
     @property
     def labelled_by_response(self) -> bool:
@@ -115,10 +133,10 @@ class Trial(Table):
 class Block(Table):
     trial: Annotated[str, reference("trial")]
     """The name of the trial that is repeated."""
-    conditions: Annotated[list[Annotated[str, reference("task")]], Field(max_length=100), OneOrMany] = Field([])
-    """Tasks. One that is listed twice comes twice as often. Left out where a question or response gives the class."""
-    repeats: int = Field(1, ge=1, le=MAX_TRIALS_PER_BLOCK)
-    """Trials per condition or, with no conditions, in all."""
+    conditions: Annotated[list[Annotated[str, reference("task", CHOSEN)]], Field(max_length=100), OneOrMany] = Field([])
+    """Tasks, or "chosen" for the participant's pair. Left out where a question or response gives the class."""
+    repeats: int = Field(1, ge=0, le=MAX_TRIALS_PER_BLOCK)
+    """Trials per condition or, with no conditions, in all. 0 is for a block of typed questions only."""
     order: Annotated[Literal["random", "fixed"], keyword("random", "fixed")] = "random"
     """Of conditions or questions. A fixed order is the one in which they are written."""
     longest_run: int | None = Field(None, ge=1)
@@ -129,18 +147,39 @@ class Block(Table):
     """Pages shown before the block."""
     practice: bool = False
     """The trials are recorded but not analysed."""
+    train: list[Runs] = Field([], max_length=100)
+    """Decode this block online, with a decoder trained on these earlier runs."""
+    communication: Communication | None = None
+    """Ask questions whose answer is unknown, and show the decoded answer."""
+
+    @property
+    def chosen(self) -> bool:
+        return CHOSEN in self.conditions
+
+    @property
+    def labels(self) -> list[str]:
+        """The conditions or, for a chosen pair, its slots."""
+        return ["increasing", "decreasing"] if self.chosen else self.conditions
 
     @property
     def trials(self) -> int:
-        return max(len(self.conditions), 1) * self.repeats
+        return max(len(self.labels), 1) * self.repeats
 
     def conflicts(self) -> Conflicts:
+        if self.chosen and len(self.conditions) > 1:
+            yield ("conditions",), f'"{CHOSEN}" is the whole pair, and stands alone. Remove the other conditions.'
+        if not (self.repeats or (self.communication and self.communication.typed)):
+            yield ("repeats",), "Must be at least 1, except in communication with typed = true."
+        if self.communication and not self.train:
+            yield ("communication",), "Answers need a decoder. Add train to the block, such as train = [{ block = 1 }]."
+        if self.communication and self.practice:
+            yield ("practice",), "Communication cannot be practice. Remove one of the two."
         if self.trials > MAX_TRIALS_PER_BLOCK:
             message = f"This makes {self.trials} trials; the limit is {MAX_TRIALS_PER_BLOCK}. Split the block."
             yield ("repeats",), message
         elif self.longest_run and self.order == "fixed":
             yield ("longest_run",), 'This applies to order = "random" only. Remove one of the two.'
-        elif self.longest_run and not can_limit_runs(Counter(self.conditions * self.repeats), self.longest_run):
+        elif self.longest_run and not can_limit_runs(Counter(self.labels * self.repeats), self.longest_run):
             yield ("longest_run",), "No order of these conditions keeps runs so short. Raise it or add a condition."
 
 
@@ -207,6 +246,12 @@ class ParadigmFile(Table):
     """How the participant answers."""
     speech: Speech = Field(default_factory=Speech)
     """The synthetic voice and the loudspeaker."""
+    feedback: Feedback = Field(default_factory=Feedback)
+    """How feedback looks, and whether it is sham."""
+    choice: Choice | None = None
+    """How participants choose their pair of tasks."""
+    wording: Wording = Field(default_factory=Wording)
+    """What nirscue itself says to the participant."""
     task: dict[str, Task] = Field({}, max_length=100)
     """Tasks, by name."""
     trial: dict[str, Trial] = Field(min_length=1, max_length=100)
@@ -223,6 +268,27 @@ class ParadigmFile(Table):
         """One entry for each session."""
         return [plan for plan in self.session for _ in range(plan.repeat)]
 
+    @property
+    def scored_tasks(self) -> list[str]:
+        """Those that can be offered in the choice."""
+        return list(dict.fromkeys(task for block in self._scored() for task in block.conditions))
+
+    @property
+    def candidates(self) -> list[str]:
+        """Every task that can end up in a participant's pair."""
+        return list(dict.fromkeys(self.scored_tasks + self.choice.prescribed)) if self.choice else []
+
+    @property
+    def ease_scales(self) -> set[int]:
+        """The numbers of points of the ratings in the trials that the choice rests on."""
+        phases = [phase for block in self._scored() for phase in self.trial[block.trial].phase]
+        return {len(phase.options) or phase.scale for phase in phases if phase.ask == "rating"}
+
+    def _scored(self) -> list[Block]:
+        plans = [plan for n, plan in enumerate(self.plans, 1) if self.choice and n in self.choice.sessions]
+        blocks = [self.block[name] for plan in plans for name in plan.blocks]
+        return [block for block in blocks if not (block.practice or block.chosen)]
+
     def conflicts(self) -> Conflicts:
         if len({fold(group) for group in self.groups}) < len(self.groups):
             yield ("groups",), "A group is listed twice. Remove one."
@@ -230,6 +296,8 @@ class ParadigmFile(Table):
             yield ("session",), f"This makes {count} sessions; the limit is {MAX_SESSIONS}."
         for index, session in enumerate(self.session):
             blocks = [self.block[name] for name in session.blocks]
-            count = sum(block.trials * len(self.trial[block.trial].phase) for block in blocks)
-            if count > MAX_PHASES_PER_SESSION:
-                yield ("session", index, "blocks"), f"This makes {count} phases; the limit is {MAX_PHASES_PER_SESSION}."
+            variants = len(self.candidates) if count <= MAX_SESSIONS and any(b.chosen for b in blocks) else 1
+            phases = sum(b.trials * len(self.trial[b.trial].phase) * (variants if b.chosen else 1) for b in blocks)
+            if phases > MAX_PHASES_PER_SESSION:
+                message = f"This makes {phases} phases; the limit is {MAX_PHASES_PER_SESSION}."
+                yield ("session", index, "blocks"), message
