@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 
-from paradigms.timeline import Ask, Input, Legend, Phase, Picture, Series, Settings, Text
+from paradigms.timeline import Ask, Cards, Input, Legend, Phase, Picture, Series, Settings, Text, Verdict
 from stimuli.drawing import fonts, shaping
 from stimuli.drawing.lettering import tidy
 from stimuli.drawing.pictures import PictureError, fitted
@@ -19,7 +19,8 @@ _SCREENS = {"16:9": (1920, 1080), "4:3": (1440, 1080)}
 def screen_problems(phase: Phase, settings: Settings) -> list[str]:
     """Each with its cause and remedy. A fault in the settings reads the same for every phase."""
     problems = [*_font_problems(settings.font), *_key_problems(settings.input)]
-    for text in _texts(phase):
+    said = list(settings.wording.model_dump().values()) if any(isinstance(e, Verdict) for e in phase.screen) else []
+    for text in (*_texts(phase), *said):
         problems += _glyph_problems(text, settings.font)
     if phase.ask:
         problems += _answer_problems(phase.ask, settings.input, phase.duration)
@@ -44,6 +45,12 @@ def _texts(phase: Phase) -> Iterator[str]:
             yield from (item.text for item in element.items)
         elif isinstance(element, Legend):
             options += element.options
+        elif isinstance(element, Verdict):
+            yield from filter(None, (element.label, element.detail))
+        elif isinstance(element, Cards):
+            yield from (
+                text for card in element.increasing + element.decreasing for text in (card.task, card.ease_text)
+            )
     yield from (text for option in options for text in (option.label, option.detail) if text)
 
 

@@ -40,6 +40,10 @@ class Decided(Frozen):
     id: int
     verdict: Verdict
 
+    def applied_to(self, cue: Cue) -> Cue:
+        screen = tuple(self.verdict if isinstance(element, Verdict) else element for element in cue.phase.screen)
+        return cue.model_copy(update={"phase": cue.phase.model_copy(update={"screen": screen})})
+
 
 class Frame(Frozen):
     """The newest feedback. It is shown at once while a phase with `Feedback` plays, and replaces any older frame."""
@@ -49,7 +53,7 @@ class Frame(Frozen):
     shape: tuple[int, int]
     """Rows and columns of the map; row 0 is the top."""
     pixels: str
-    """Base64 of one byte a pixel, row by row: 0 is outside the outline, 1 is -range, 128 is no change, 255 is +range."""
+    """Base64 of one byte a pixel, row by row: 0 is outside the outline, 1 is -range, 128 no change, 255 +range."""
     level: float
     """The ball's height, from -1 to 1."""
     stale: bool = False

@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from math import floor, inf
-from typing import Any, Protocol
+from typing import Any
 
-from paradigms.timeline import Input, Phase, Series, Speech
+from paradigms.timeline import Feedback, Input, Series
 from stimuli import views
-from stimuli.messages import Cue, Escape, Notice, Offset, Onset, Report, Response
+from stimuli.feed import Feed
+from stimuli.messages import Cue, Decided, Escape, Frame, Notice, Offset, Onset, Report, Response
 from stimuli.responses.keys import ESCAPE
-from stimuli.responses.mapping import Byte, Key, Press, answer
+from stimuli.responses.mapping import Key, answer, uses_keyboard
+from stimuli.stage import ButtonBox, Speaker, Stage
 from stimuli.views import View
 
 _STEP, _KEEN_STEP = 0.004, 0.001
@@ -21,30 +23,6 @@ _GRACE = 0.05
 _BUILD_AHEAD = 4
 _BUILD_MARGIN = 0.15
 """This close to a deadline, only the screen that is due is built."""
-
-
-class Stage(Protocol):
-    refresh_rate: float | None
-    damaged: bool
-    """The window was uncovered, and has not been drawn since."""
-
-    def build(self, phase: Phase, view: View) -> Any: ...
-
-    def show(self, screen: Any) -> None:
-        """Draw what `build` returned, or the bare background for None, and flip."""
-
-    def events(self) -> list[Press | str]:
-        """The presses, and the notices for the experimenter, since the last call."""
-
-
-class ButtonBox(Protocol):
-    def events(self) -> list[Byte | str]: ...
-
-
-class Speaker(Protocol):
-    def load(self, speech: Speech, *, speed: float) -> Any: ...
-
-    def play(self, clip: Any) -> None: ...
 
 
 @dataclass
@@ -94,9 +72,21 @@ class Player:
         """When the next phase is due; None after a self-paced or held phase."""
         self._blank_time = inf
         self._flipped = clock()
+        self._feed, self._has_feedback = Feed(stage, report), False
 
     def add(self, cue: Cue) -> None:
         self._queue.append(_Waiting(cue, self._clock()))
+
+    def feed(self, frame: Frame) -> None:
+        self._feed.add(frame, self._clock())
+
+    def decide(self, decided: Decided) -> None:
+        for waiting in self._queue:
+            if waiting.cue.id == decided.id:
+                waiting.cue, waiting.screen = decided.applied_to(waiting.cue), None
+        if (playing := self._playing) and playing.cue.id == decided.id and self._leeway() > _GRACE:
+            playing.cue, playing.next_screen = decided.applied_to(playing.cue), None
+            self._screen, self._stale = self._stage.build(playing.cue.phase, playing.view), True
 
     def step(self) -> None:
         """Advance by one frame or, without vsync, by a few milliseconds."""
@@ -111,7 +101,9 @@ class Player:
         if self._playing and self._deadline is not None and now >= self._deadline:
             self._end(self._deadline)
         if now >= self._blank_time:
-            self._screen, self._stale, self._blank_time = None, True, inf
+            self._screen, self._stale, self._blank_time, self._has_feedback = None, True, inf, False
+        if self._feed.advance(now, self._leeway()) and self._has_feedback:
+            self._stale = True
         if self._playing and self._is_near(self._change_time(), now):
             self._change(self._playing)
         elif self._period or self._stale or self._stage.damaged:
@@ -121,6 +113,11 @@ class Player:
             left = min(inf if self._deadline is None else self._deadline, self._change_time()) - now
             step = _KEEN_STEP if self._is_asking() else _STEP
             self._sleep(left if 0 < left < step else step)
+
+    def _leeway(self) -> float:
+        """The time to the next onset, in seconds at normal speed."""
+        left = inf if self._deadline is None else self._deadline - self._clock()
+        return inf if left < -_GRACE and not self._queue else left * self._speed
 
     def _is_asking(self) -> bool:
         return self._playing is not None and self._playing.cue.phase.ask is not None and not self._playing.answered
@@ -141,7 +138,7 @@ class Player:
         for waiting in islice(self._queue, 1 if hurried else _BUILD_AHEAD):
             if waiting.screen is None:
                 waiting.screen = self._stage.build(waiting.cue.phase, View())
-                if self._speaker and waiting.cue.phase.speech:
+                if self._speaker and waiting.cue.phase.speech and waiting.clip is None:
                     waiting.clip = self._speaker.load(waiting.cue.phase.speech, speed=self._speed)
                 return
 
@@ -173,7 +170,8 @@ class Player:
     def _begin(self) -> None:
         waiting = self._queue[0]
         cue, self._screen = waiting.cue, waiting.screen
-        time = self._flip()
+        self._has_feedback = any(isinstance(element, Feedback) for element in cue.phase.screen)
+        time = self._flip(onset=True)
         if self._speaker and waiting.clip is not None:
             self._speaker.play(waiting.clip)
         # Keys that came in up to the flip were pressed at the previous screen.
@@ -189,6 +187,8 @@ class Player:
         self._playing = _Playing(cue, time + delay / self._speed, time, anchor, moments, View(), next(moments, inf))
         self._screen, self._stale, self._blank_time = waiting.screen, False, inf
         self._report(Onset(id=cue.id, time=time, planned=planned))
+        if self._has_feedback:
+            self._feed.shown(time)
 
     def _end(self, time: float) -> None:
         if self._playing:
@@ -196,7 +196,7 @@ class Player:
             self._report(Offset(id=self._playing.cue.id, time=time, dropped_frames=self._playing.dropped_frames))
             self._playing, self._blank_time = None, time + 2 * _GRACE
 
-    def _flip(self) -> float:
+    def _flip(self, *, onset: bool = False) -> float:
         self._stage.show(self._screen)
         time = self._clock()
         if self._period:
@@ -206,9 +206,13 @@ class Player:
             if frames < 0.25:  # A hidden window's flips may stop waiting for the display.
                 self._sleep(self._period / 4)
         self._flipped, self._stale = time, False
+        if self._has_feedback and not onset:
+            self._feed.shown(time)
         return time
 
     def _read_presses(self, until: float = inf) -> None:
+        by_hand = self._playing is not None and self._playing.cue.auto_response is None
+        self._stage.needs_keyboard = by_hand and self._is_asking() and uses_keyboard(self._controls)
         events = [*self._stage.events(), *(self._box.events() if self._box else ())]
         for text in (event for event in events if isinstance(event, str)):
             self._report(Notice(text=text))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from stimuli.drawing.pictures import PictureError
-from stimuli.messages import Close, Cue, Notice, Open, Ready, Report, decode, encode
+from stimuli.messages import Close, Cue, Decided, Frame, Notice, Open, Ready, Report, decode, encode
 from stimuli.player import Player
 from stimuli.responses.serial_box import SerialBox, SerialError
 from stimuli.sound import SoundError
@@ -104,7 +104,7 @@ def _serve(request: Open, engine: _Engine, clock: Callable[[], float], devices: 
         box=box,
         speaker=speaker,
     )
-    _play(player, engine)
+    _play(player, engine, speaker)
 
 
 def _open_loudspeaker(request: Open) -> "Loudspeaker":
@@ -127,11 +127,22 @@ def _open(request: Open, engine: _Engine, clock: Callable[[], float]) -> "Window
     return Window(request.settings, windowed=request.windowed, screen=screen, clock=clock)
 
 
-def _play(player: Player, engine: _Engine) -> None:
+def _play(player: Player, engine: _Engine, speaker: "Loudspeaker | None") -> None:
+    dropouts = 0
     while True:
-        while isinstance(command := engine.receive(wait=False), Cue):
-            player.add(command)
+        while (command := engine.receive(wait=False)) is not None:
+            match command:
+                case Cue():
+                    player.add(command)
+                case Frame():
+                    player.feed(command)
+                case Decided():
+                    player.decide(command)
         player.step()
+        if speaker and speaker.dropouts > dropouts:
+            dropouts = speaker.dropouts
+            text = f"The sound dropped out ({dropouts} so far), so a word may be lost. Close other programs."
+            engine.send(Notice(text=text))
 
 
 def _cause(error: BaseException) -> str:

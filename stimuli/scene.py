@@ -5,15 +5,33 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from paradigms.timeline import Element, Fixation, Legend, Phase, Picture, Series, Settings, Tangram, Text
+from paradigms.timeline import (
+    Cards,
+    Feedback,
+    Fixation,
+    Legend,
+    Phase,
+    Picture,
+    Series,
+    Settings,
+    Tangram,
+    Text,
+    Verdict,
+)
 from stimuli import views
+from stimuli.drawing import cards
+from stimuli.drawing.gauge import Gauge, gauge
 from stimuli.drawing.legend import legend
 from stimuli.drawing.lettering import lettering
 from stimuli.drawing.options import Answers, lay_out_options
 from stimuli.drawing.pictures import fitted
 from stimuli.drawing.sprite import Art, Box, Panel, Size, Sprite, cross
 from stimuli.drawing.tangram import tangram
+from stimuli.drawing.verdict import verdict
+from stimuli.messages import Frame
 from stimuli.views import View
+
+_Stacked = Text | Fixation | Picture | Tangram | Series | Legend | Verdict
 
 _MARGIN = 0.08
 """As a fraction of the screen's height."""
@@ -21,6 +39,17 @@ _SHRINKING = ((1, 1), (1, 0.85), (1, 0.7), (0.9, 0.7), (0.8, 0.6), (0.7, 0.45), 
 """The scales to try, of text and of figures."""
 _LEGIBLE = 0.7
 _FIGURE_ROOM = {"centre": (0.8, 0.56), "top": (0.6, 0.26), "bottom": (0.6, 0.26), "top-right": (0.32, 0.3)}
+_BESIDE_FEEDBACK = 0.23
+"""The most that a figure takes of the height above or below the feedback."""
+
+
+class _Room(NamedTuple):
+    line: float
+    """The longest line of text."""
+    width: float
+    height: float
+    """Of a figure."""
+    align: float
 
 
 class Scene(NamedTuple):
@@ -29,52 +58,96 @@ class Scene(NamedTuple):
     answers: Answers
     crowded: tuple[str, ...]
     """The place that overflows, or the two that collide, at the smallest scale that counts as legible."""
+    gauge: Gauge | None
+    """Where the live map and ball go, in front of the sprites."""
 
 
 def lay_out(phase: Phase, settings: Settings, size: Size, view: View | None = None) -> Scene:
     """Draws nothing. Text shrinks rather than overlap or be cut off."""
     view, answers = view or View(), Answers([], {}, [])
-    if phase.ask:
-        answers = lay_out_options(phase.ask, settings, size, view.chosen, views.lit(phase, settings.input, view))
+    lit = views.lit(phase, settings.input, view)
+    offer = next((element for element in phase.screen if isinstance(element, Cards)), None)
+    live = gauge(settings, size) if any(isinstance(element, Feedback) for element in phase.screen) else None
+    if offer:
+        answers = cards.lay_out_cards(offer, phase.ask, settings, size, view.chosen or lit)
+    elif phase.ask:
+        answers = lay_out_options(phase.ask, settings, size, view.chosen, lit)
     floor = min((box.top - 0.02 * size[1] for box in answers.targets.values()), default=(1 - _MARGIN) * size[1])
-    elements = [element for element in phase.screen if not isinstance(element, Series) or element.items]
+    floor = (cards.TOP - 0.01) * size[1] if offer else floor
+    elements = [
+        element
+        for element in phase.screen
+        if not isinstance(element, Feedback | Cards) and (not isinstance(element, Series) or element.items)
+    ]
+    places = [_place(element, live) for element in elements]
     crowded: tuple[str, ...] = ()
     for scale, figure_scale in _SHRINKING:
         stacks: dict[str, list[Panel]] = {}
-        for element in elements:
-            stacks.setdefault(_place(element), []).append(_panel(element, settings, size, view, scale, figure_scale))
-        sprites, boxes = _stack(stacks, size, settings.text_size * size[1] * scale, floor)
+        for element, place in zip(elements, places, strict=True):
+            room = _room(place, size, figure_scale, live, cornered="top-right" in places)
+            stacks.setdefault(place, []).append(_panel(element, settings, size, view, scale, room))
+        sprites, boxes = _stack(stacks, size, settings.text_size * size[1] * scale, floor, live)
         trouble = _trouble(boxes, size, floor)
         if scale >= _LEGIBLE:
             crowded = trouble
         if not trouble:
             break
-    return Scene(sprites + answers.sprites, answers, crowded)
+    return Scene(sprites + (live.sprites(settings) if live else []) + answers.sprites, answers, crowded, live)
 
 
-def picture(phase: Phase, settings: Settings, size: Size, view: View | None = None) -> Image.Image:
+def picture(
+    phase: Phase, settings: Settings, size: Size, view: View | None = None, frame: Frame | None = None
+) -> Image.Image:
     """The screen of a phase, `size` pixels wide and high, by default at its onset. Needs no display."""
     canvas = Image.new("RGB", size, settings.background)
-    for sprite in lay_out(phase, settings, size, view).sprites:
-        image = sprite.image()
-        canvas.paste(image, (sprite.left, sprite.top), image)
+    scene = lay_out(phase, settings, size, view)
+    for sprite in scene.sprites:
+        _paste(canvas, sprite)
+    if scene.gauge:
+        _paint_feedback(canvas, scene.gauge, settings, frame)
     return canvas
 
 
-def _place(element: Element) -> str:
-    if isinstance(element, Series):
-        return element.items[0].place
-    return "centre" if isinstance(element, Fixation | Legend) else element.place
+def _paste(canvas: Image.Image, sprite: Sprite) -> None:
+    image = sprite.image()
+    canvas.paste(image, (sprite.left, sprite.top), image)
 
 
-def _panel(element: Element, settings: Settings, size: Size, view: View, scale: float, figure_scale: float) -> Panel:
-    (width, height), place = size, _place(element)
-    em, corner = settings.text_size * height, place == "top-right"
-    room = [share * span * figure_scale for share, span in zip(_FIGURE_ROOM[place], size, strict=True)]
+def _paint_feedback(canvas: Image.Image, live: Gauge, settings: Settings, frame: Frame | None) -> None:
+    from stimuli.drawing import heatmap  # NumPy is slow to load, and checking a layout needs none.
+
+    if live.map:
+        colours, stencil = heatmap.paint(live.map, settings, frame)
+        stretched = colours.resize((stencil.art.width, stencil.art.height), Image.Resampling.BILINEAR)
+        canvas.paste(stretched, (stencil.left, stencil.top))
+        _paste(canvas, stencil)
+    if ball := heatmap.ball(live, settings, frame):
+        _paste(canvas, ball)
+
+
+def _place(element: _Stacked, live: Gauge | None) -> str:
+    """Feedback keeps the centre to itself, and sends what else is there below it."""
+    placed = element.items[0] if isinstance(element, Series) else element
+    place = "centre" if isinstance(placed, Fixation | Legend | Verdict) else placed.place
+    return "bottom" if live and place == "centre" else place
+
+
+def _room(place: str, size: Size, figure_scale: float, live: Gauge | None, *, cornered: bool) -> _Room:
+    (width, height), (across, down), corner = size, _FIGURE_ROOM[place], place == "top-right"
+    line = 0.3 * width if corner else min(0.84 * width, 1.3 * height)
+    if live:
+        down = min(down, _BESIDE_FEEDBACK)
+        if cornered and place == "top":
+            line = min(line, 0.66 * width - 2 * _MARGIN * height)
+    return _Room(line, across * width * figure_scale, down * height * figure_scale, 1 if corner else 0.5)
+
+
+def _panel(element: _Stacked, settings: Settings, size: Size, view: View, scale: float, room: _Room) -> Panel:
+    em = settings.text_size * size[1]
 
     def words(text: Text) -> Art:
-        line, colour = 0.3 * width if corner else min(0.84 * width, 1.3 * height), text.colour or settings.foreground
-        return lettering(text.text, em * text.size * scale, line, settings.font, colour, align=1 if corner else 0.5)
+        colour = text.colour or settings.foreground
+        return lettering(text.text, em * text.size * scale, room.line, settings.font, colour, align=room.align)
 
     match element:
         case Text():
@@ -82,11 +155,13 @@ def _panel(element: Element, settings: Settings, size: Size, view: View, scale: 
         case Fixation():
             return Panel.of(cross(1.3 * em, element.colour or settings.foreground))
         case Picture():
-            return Panel.of(fitted(element.path, room[0], room[1]))
+            return Panel.of(fitted(element.path, room.width, room.height))
         case Tangram():
-            return Panel.of(tangram(element.pieces, room[0], room[1], settings.foreground))
+            return Panel.of(tangram(element.pieces, room.width, room.height, settings.foreground))
         case Legend():
-            return legend(element.options, settings, em * scale, 0.88 * width)
+            return legend(element.options, settings, em * scale, 0.88 * size[0])
+        case Verdict():
+            return verdict(element, settings, em * scale, room.line)
         case Series():  # As large as its largest item, so that nothing moves while it runs.
             arts = [words(text) for text in element.items]
             across, down = max(art.width for art in arts), max(art.height for art in arts)
@@ -94,7 +169,7 @@ def _panel(element: Element, settings: Settings, size: Size, view: View, scale: 
 
 
 def _stack(
-    stacks: dict[str, list[Panel]], size: Size, em: float, floor: float
+    stacks: dict[str, list[Panel]], size: Size, em: float, floor: float, live: Gauge | None
 ) -> tuple[list[Sprite], list[tuple[str, Box]]]:
     (width, height), gap = size, 0.4 * em
     margin = _MARGIN * height
@@ -110,11 +185,16 @@ def _stack(
         "centre": body_top,
         "bottom": floor - foot,
     }
-    sprites, boxes = [], []
+    sprites, boxes, corner = [], [], max((panel.width for panel in stacks.get("top-right", [])), default=0)
+    if live:
+        tops["top"] = margin
+        boxes.append(("feedback", live.box))
     for place, stack in stacks.items():
         top = tops[place]
         for panel in stack:
             left = width - margin - panel.width if place == "top-right" else (width - panel.width) / 2
+            if live and corner and place == "top":
+                left = min(left, width - margin - corner - gap - panel.width)
             sprites += panel.placed(left, top)
             boxes.append((place, Box(left, top, left + panel.width, top + panel.height)))
             top += panel.height + gap

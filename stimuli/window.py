@@ -8,11 +8,14 @@ from math import inf
 from typing import NamedTuple
 
 import pyglet
-from PIL import ImageColor
+from PIL import Image, ImageColor
 from psychopy import logging, visual
 
-from paradigms.timeline import Phase, Settings
-from stimuli.drawing.sprite import Box, Sprite
+from paradigms.timeline import Phase, Point, Settings
+from stimuli.drawing import heatmap
+from stimuli.drawing.gauge import gauge
+from stimuli.drawing.sprite import Art, Box, Sprite
+from stimuli.messages import Frame
 from stimuli.refresh import measure_refresh_rate
 from stimuli.responses.keys import ESCAPE
 from stimuli.responses.mapping import Click, Key, Press
@@ -28,6 +31,7 @@ _FOCUS_RETRY = 0.5
 class Screen(NamedTuple):
     stimuli: list[visual.ImageStim]
     targets: dict[str, Box]
+    feedback: bool = False
 
 
 def count_screens() -> int:
@@ -44,7 +48,7 @@ class Window:
         self._targets: dict[str, Box] = {}
         self._pointer_shown: bool | None = None
         self._awaits_text = False
-        self._refocus_time = inf
+        self._focused, self._refocus_time, self.needs_keyboard = True, inf, False
         # The views of a phase share most of their sprites.
         self._stimulus = lru_cache(maxsize=_KEPT_STIMULI)(self._make_stimulus)
         self._window = visual.Window(
@@ -67,6 +71,9 @@ class Window:
             # arrives as a run of fresh presses, and answers one screen after another.
             pyglet.window.xlib.XkbSetDetectableAutoRepeat(self._window.winHandle.display._display, 1, None)
         self.size = (int(self._window.size[0]), int(self._window.size[1]))
+        self._gauge = gauge(settings, self.size)
+        self._live: dict[str, tuple[Art, visual.ImageStim]] = {}
+        self.feed(None)
         # The first stimulus drawn compiles shaders, which must not delay an onset.
         warm_up = Phase.model_validate({"name": "warm-up", "screen": [{"kind": "fixation"}]})
         for stimulus in self.build(warm_up, View()).stimuli:
@@ -86,12 +93,23 @@ class Window:
 
     def build(self, phase: Phase, view: View) -> Screen:
         scene = lay_out(phase, self._settings, self.size, view)
-        return Screen([self._stimulus(sprite) for sprite in scene.sprites], scene.answers.targets)
+        return Screen([self._stimulus(sprite) for sprite in scene.sprites], scene.answers.targets, bool(scene.gauge))
+
+    def feed(self, frame: Frame | None) -> None:
+        """The same three stimuli serve the whole session, and most frames change only the map's small texture."""
+        if self._gauge.map:
+            colours, stencil = heatmap.paint(self._gauge.map, self._settings, frame)
+            self._update("map", stencil, colours)
+            self._update("stencil", stencil)
+        if ball := heatmap.ball(self._gauge, self._settings, frame):
+            self._update("ball", ball)
 
     def show(self, screen: Screen | None) -> None:
         self.damaged = False
-        stimuli, targets = screen or Screen([], {})
+        stimuli, targets, feedback = screen or Screen([], {})
         for stimulus in stimuli:
+            stimulus.draw()
+        for _, stimulus in self._live.values() if feedback else ():
             stimulus.draw()
         pointer = bool(targets) and self._settings.input.mouse and not self._settings.input.scan
         if pointer != self._pointer_shown:
@@ -101,6 +119,14 @@ class Window:
 
     def events(self) -> list[Press | str]:
         self._window.winHandle.dispatch_events()
+        if self._focused or not self.needs_keyboard:
+            self._refocus_time = inf
+        elif self._refocus_time == inf:
+            self._refocus_time = self._clock()
+            self._events.append(
+                "The participant's window lost the keyboard, and is taking it back for an answer. "
+                "If keys do not answer, click that window."
+            )
         if self._clock() >= self._refocus_time:
             self._refocus_time = self._clock() + _FOCUS_RETRY
             self._window.winHandle.activate()
@@ -110,18 +136,25 @@ class Window:
     def close(self) -> None:
         self._window.close()
 
-    def _make_stimulus(self, sprite: Sprite) -> visual.ImageStim:
-        """Placed in normalised units, which mean the same on screens whose pixels are scaled."""
-        (width, height), art = self.size, sprite.art
+    def _make_stimulus(self, sprite: Sprite, stretched: Image.Image | None = None) -> visual.ImageStim:
+        """With `stretched`, that image fills the sprite's place."""
+        (position, size), image = self._place(sprite), stretched or sprite.image()
         return visual.ImageStim(
-            self._window,
-            image=sprite.image(),
-            units="norm",
-            pos=((2 * sprite.left + art.width) / width - 1, 1 - (2 * sprite.top + art.height) / height),
-            size=(2 * art.width / width, 2 * art.height / height),
-            interpolate=False,
-            autoLog=False,
+            self._window, image=image, units="norm", pos=position, size=size, interpolate=bool(stretched), autoLog=False
         )
+
+    def _place(self, sprite: Sprite) -> tuple[Point, Point]:
+        """The centre and the size in normalised units, which mean the same on screens whose pixels are scaled."""
+        (width, height), art = self.size, sprite.art
+        centre = ((2 * sprite.left + art.width) / width - 1, 1 - (2 * sprite.top + art.height) / height)
+        return centre, (2 * art.width / width, 2 * art.height / height)
+
+    def _update(self, part: str, sprite: Sprite, stretched: Image.Image | None = None) -> None:
+        art, stimulus = self._live.get(part) or (sprite.art, self._make_stimulus(sprite, stretched))
+        if stretched or art != sprite.art:
+            stimulus.image = stretched or sprite.image()
+        stimulus.pos, stimulus.size = self._place(sprite)
+        self._live[part] = (sprite.art, stimulus)
 
     def _on_expose(self) -> None:
         self.damaged = True
@@ -154,12 +187,7 @@ class Window:
         return pyglet.event.EVENT_HANDLED
 
     def _on_activate(self) -> None:
-        self._refocus_time = inf
+        self._focused = True
 
     def _on_deactivate(self) -> None:
-        if self._refocus_time == inf:
-            self._refocus_time = self._clock()
-            self._events.append(
-                "The participant's window lost the keyboard, and is taking it back. "
-                "If keys do not answer, click that window."
-            )
+        self._focused = False

@@ -40,6 +40,11 @@ def is_scanned(ask: Ask, controls: Input) -> bool:
     return bool(controls.scan) and len(values(ask)) > 1
 
 
+def uses_keyboard(controls: Input) -> bool:
+    """A serial box stands in for the keyboard, unless the author names keys as well."""
+    return not controls.serial_port or bool(controls.keys)
+
+
 def keys_by_value(ask: Ask, controls: Input) -> dict[str, list[str]]:
     """A key that the author gave to one option is no other option's default."""
     given = {value: list(map(keys.canonical, names)) for value, names in entries(ask, controls.keys).items()}

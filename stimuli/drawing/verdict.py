@@ -1,0 +1,26 @@
+"""What the decoder made of a trial: a mark, the label, and the score beneath."""
+
+from paradigms.timeline import Settings, Verdict
+from stimuli.drawing import marks
+from stimuli.drawing.lettering import lettering
+from stimuli.drawing.sprite import Panel, rounded_box
+
+_TONES = {"right": (marks.TICK, "#1f9d68"), "wrong": (marks.CROSS, "#d9482f"), "unsure": (marks.QUERY, "#b9800f")}
+
+
+def verdict(shown: Verdict, settings: Settings, em: float, width: float) -> Panel:
+    """As tall when empty as with a line of each, so that filling it moves nothing."""
+    font, ink, tone = settings.font, settings.foreground, _TONES.get(shown.tone)
+    badge = 1.5 * em
+    indent = badge + 0.25 * em if tone else 0
+    label = lettering(shown.label, 1.3 * em, width - indent, font, ink)
+    detail = lettering(shown.detail, 0.72 * em, width, font, ink, opacity=0.72)
+    span, y = max(indent + label.width, detail.width), label.height / 2
+    left = (span - indent - label.width) / 2
+    sprites = [label.at(left + indent + label.width / 2, y)] if shown.label else []
+    if tone and shown.label:
+        sprites.append(rounded_box(badge, badge, badge / 2, tone[1], 1).at(left + badge / 2, y))
+        sprites.append(marks.mark(tone[0], 0.56 * badge, 0.56 * badge, 0.11 * badge, "#fff").at(left + badge / 2, y))
+    if shown.detail:
+        sprites.append(detail.at(span / 2, label.height + detail.height / 2))
+    return Panel(span, label.height + detail.height, tuple(sprites))

@@ -1,0 +1,37 @@
+"""What the player needs of a window, a button box and a loudspeaker."""
+
+from typing import Any, Protocol
+
+from paradigms.timeline import Phase, Speech
+from stimuli.messages import Frame
+from stimuli.responses.mapping import Byte, Press
+from stimuli.views import View
+
+
+class Stage(Protocol):
+    refresh_rate: float | None
+    damaged: bool
+    """The window was uncovered, and has not been drawn since."""
+    needs_keyboard: bool
+    """Set by the player. At other times the experimenter may be typing in another window."""
+
+    def build(self, phase: Phase, view: View) -> Any: ...
+
+    def feed(self, frame: Frame) -> None:
+        """Make this what every screen with feedback shows, from the next flip on."""
+
+    def show(self, screen: Any) -> None:
+        """Draw what `build` returned, or the bare background for None, and flip."""
+
+    def events(self) -> list[Press | str]:
+        """The presses, and the notices for the experimenter, since the last call."""
+
+
+class ButtonBox(Protocol):
+    def events(self) -> list[Byte | str]: ...
+
+
+class Speaker(Protocol):
+    def load(self, speech: Speech, *, speed: float) -> Any: ...
+
+    def play(self, clip: Any) -> None: ...
