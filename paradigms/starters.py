@@ -6,7 +6,8 @@ from pathlib import Path
 from paradigms.document import fold
 from paradigms.files import PARADIGMS, QUESTION_SETS, TASK_FILES
 from paradigms.problems import ParadigmError, Problem, suggest
-from paradigms.spreadsheet import SUFFIXES, convert
+from paradigms.spreadsheet.conversion import convert
+from paradigms.spreadsheet.files import SUFFIXES
 
 KINDS = ("paradigm", "yes-no", "four-choice", "tasks", "questions")
 _QUESTION_KINDS = ("yes-no", "four-choice", "questions")

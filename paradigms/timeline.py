@@ -158,6 +158,10 @@ class Phase(Frozen):
     poses_question: bool = False
     """The phase speaks or shows the trial's question."""
 
+    @property
+    def shows_verdict(self) -> bool:
+        return any(isinstance(element, Verdict) for element in self.screen)
+
 
 class Trial(Frozen):
     number: int
@@ -316,6 +320,10 @@ class Timeline(Frozen):
     def phases(self) -> Iterator[Phase]:
         for block in self.blocks:
             yield from block.phases()
+
+    def trials(self) -> Iterator[Trial]:
+        for block in self.blocks:
+            yield from block.trials
 
     @property
     def duration(self) -> float:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from paradigms.document import fold
+from paradigms.keys import ESCAPE, NAMES, SPELLINGS, is_key
 from paradigms.problems import suggest
 from paradigms.schema.table import Conflicts, Table
 from paradigms.timeline import Settings
@@ -13,21 +14,13 @@ from paradigms.values import Colour, Filled, check_media, media
 
 FONT_FILES = (".ttf", ".otf", ".ttc")
 
-_KEYS = (
-    *("space", "return", "tab", "backspace", "delete", "insert", "home", "end", "pageup", "pagedown"),
-    *("left", "right", "up", "down", "lshift", "rshift", "lctrl", "rctrl", "comma", "period", "slash", "backslash"),
-    *("minus", "equal", "semicolon", "apostrophe", "bracketleft", "bracketright", "grave", "plus", "hash", "less"),
-    *("lalt", "ralt", "num_enter", "num_add", "num_subtract", "num_multiply", "num_divide"),
-)
-_KEY_SPELLINGS = {"enter": "return", "spacebar": "space", "page_up": "pageup", "page_down": "pagedown"}
-
 
 def _key(value: Any) -> str:
-    key = _KEY_SPELLINGS.get(fold(str(value)), fold(str(value)))
-    if key in ("esc", "escape"):
+    key = SPELLINGS.get(fold(str(value)), fold(str(value)))
+    if key == ESCAPE:
         raise ValueError("Esc belongs to the experimenter, so it cannot be an answer. Choose another key.")
-    if key not in _KEYS and not re.fullmatch(r"[^\W_]|num_[0-9]|f[1-9]|f1[0-9]|f20", key):
-        raise ValueError(f'"{value}" is not a letter, a digit or the name of a key. {suggest(key, _KEYS)}')
+    if not is_key(key):
+        raise ValueError(f'"{value}" is not a letter, a digit or the name of a key. {suggest(key, NAMES)}')
     return key
 
 

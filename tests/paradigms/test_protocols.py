@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import analysis
 from paradigms import Timeline, bundled, compile_session, load
-from paradigms.timeline import Fixation
+from paradigms.timeline import Feedback, Fixation, Series, TrainingRuns, Verdict
 
 ELEVEN = ["math", "music", "words", "rotation", "counting", "happy", "stroop", "future", "focus", "motor", "rest"]
 STUDIES = [name for name in bundled() if name != "demo"]
@@ -40,7 +40,7 @@ def items(timeline):
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_names_its_recipe_and_a_bundled_montage_and_survives_the_journal(name):
     timeline = sessions(name)[0]
-    assert timeline.recipe == name
+    assert timeline.recipe == ("default" if name == "yes-no-communication" else name)
     assert (Path(analysis.__file__).parent / "montages" / f"{timeline.montage}.toml").is_file()
     assert timeline.blocks[0].opening[0].name == "instructions"
     assert Timeline.model_validate_json(timeline.model_dump_json()) == timeline
@@ -113,3 +113,40 @@ def test_hwang_speaks_seventy_questions_and_takes_the_label_from_the_button():
     assert (lead.prompt, key.prompt) == (lead.speech.text, key.speech.text)
     assert (task.screen, timeline.settings.background) == ((Fixation(colour="#000000"),), "#c8c8c8")
     assert ([option.value for option in click.ask.options], click.ask.labels_trial) == (["yes", "no"], True)
+
+
+@pytest.mark.parametrize("name", ["weyand-personalized", "weyand-multiclass"])
+def test_weyand_shows_feedback_in_task_and_rest_with_nothing_else_in_the_centre(name):
+    for block in (block for timeline in sessions(name) for block in timeline.blocks):
+        assert block.baseline
+        for phase in {p for t in block.trials for phases in (t.phases, *t.variants.values()) for p in phases}:
+            assert (Feedback() in phase.screen) == (phase.name in ("task", "rest"))
+            others = [
+                e.items[0] if isinstance(e, Series) else e for e in phase.screen if e not in (Feedback(), Verdict())
+            ]
+            if phase.name != "rating":
+                assert [e.place for e in others] in ([], ["top"], ["top", "top-right"])
+
+
+def test_weyand_personalized_chooses_before_session_four_and_decodes_forty_trials_online():
+    timelines = sessions("weyand-personalized")
+    assert [timeline.choice is not None for timeline in timelines] == [False] * 3 + [True] * 2
+    choice = timelines[3].choice
+    assert (choice.sessions, choice.prescribed, choice.prescribed_groups) == (
+        (1, 2, 3),
+        ("math", "rest"),
+        ("prescribed",),
+    )
+    blocks = [block for timeline in timelines for block in timeline.blocks]
+    train = (TrainingRuns(session=4), TrainingRuns(session=5, block=1))
+    assert [block.online and block.online.train for block in blocks] == [None] * 18 + [train] * 2
+    assert [phase.name for block in blocks for phase in block.phases() if Verdict() in phase.screen] == ["rest"] * 40
+
+
+def test_communication_calibrates_by_button_and_then_asks_without_one():
+    (timeline,) = sessions("yes-no-communication")
+    *calibration, questions = timeline.blocks
+    assert [[p.name for p in t.phases if p.ask] for b in calibration for t in b.trials] == [["click"]] * 42
+    assert [[p.name for p in t.phases] for t in questions.trials] == [["lead", "key", "task", "rest"]] * 5
+    assert (questions.online.communication.typed, questions.online.communication.answers) == (True, ("yes", "no"))
+    assert timeline.duration + 5 * 3 * 31 < 35 * 60

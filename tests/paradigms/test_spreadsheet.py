@@ -5,7 +5,8 @@ import tomli
 from openpyxl import Workbook
 
 from paradigms import ParadigmError
-from paradigms.spreadsheet import MAX_ROWS, convert
+from paradigms.spreadsheet.conversion import convert
+from paradigms.spreadsheet.files import MAX_ROWS
 
 CAFE = [{"lead": "Do you like", "key": "café, black?", "answer": "yes"}]
 HEADER = ["text", "A", "B", "C", "D", "answer"]

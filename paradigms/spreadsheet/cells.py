@@ -1,0 +1,63 @@
+"""A workbook's cells as their author sees them."""
+
+import re
+import unicodedata
+from datetime import date, datetime, time
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+Grid = list[list[str | ValueError]]
+"""Rows of cells. One that cannot be read holds the reason, which matters only if its column is used."""
+
+AS_TEXT = "Format the cell as text, and type it again."
+
+
+def tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text)).split())
+
+
+def shown(cell: Any, formula: Any) -> str | ValueError:
+    """A cell as its author sees it."""
+    value = cell.value
+    if value is None:
+        uncomputed = formula is not None and cell.data_type != "str"
+        return ValueError("Holds a formula with no result. Open the workbook and save it again.") if uncomputed else ""
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    sections = re.sub(r"\[\$([^\]-]*)[^\]]*\]", r'"\1"', cell.number_format)
+    pattern = re.sub(r'\[[A-Za-z]{3,}\]|[_*].|["\\]', "", sections).split(";")[0]
+    text = None
+    if isinstance(value, int | float):
+        text = _number(value, pattern)
+    elif isinstance(value, date | time):
+        text = _moment(value if isinstance(value, date) else datetime.combine(date.min, value), pattern)
+    return tidy(text) if text else ValueError(f'The number format "{cell.number_format}" is not known. {AS_TEXT}')
+
+
+def _number(value: float, pattern: str) -> str | None:
+    if pattern.casefold() in ("general", "@"):
+        return f"{Decimal(f'{value:.15g}'):f}"
+    if not (parts := re.fullmatch(r"([^#0?]*)([#,]*)(0*)(?:\.(0*)(#*))?([^#0?,]*)", pattern)):
+        return None
+    before, grouping, digits, decimals, optional, after = parts.groups("")
+    amount = abs(Decimal(f"{value:.15g}")) * (100 if "%" in pattern else 1)
+    places = len(decimals + optional)
+    rounded = amount.scaleb(places).to_integral_value(ROUND_HALF_UP).scaleb(-places)
+    whole, _, fraction = f"{rounded:{',' if ',' in grouping else ''}.{places}f}".partition(".")
+    fraction = fraction.rstrip("0").ljust(len(decimals), "0")
+    return f"{'-' if value < 0 else ''}{before}{whole.zfill(len(digits))}{'.' if fraction else ''}{fraction}{after}"
+
+
+def _moment(value: Any, pattern: str) -> str:
+    if pattern == "mm-dd-yy":  # Stands for the reader's regional format, which the file does not record.
+        pattern = "yyyy-mm-dd"
+    pattern = re.sub(r"(?<=h:)mm?|mm?(?=:s)", "nn", pattern.lower())
+    codes = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dddd": "%A", "ddd": "%a", "dd": "%d"}
+    codes |= {"hh": "%I" if "am/pm" in pattern else "%H", "nn": "%M", "ss": "%S", "am/pm": "%p"}
+
+    def spell(code: re.Match[str]) -> str:
+        return value.strftime(codes[code[0]]) if code[0] in codes else str(int(value.strftime(codes[code[0] * 2])))
+
+    return re.sub("|".join([*codes, "[mdhs]"]), spell, pattern)
