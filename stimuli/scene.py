@@ -39,7 +39,7 @@ _SHRINKING = ((1, 1), (1, 0.85), (1, 0.7), (0.9, 0.7), (0.8, 0.6), (0.7, 0.45), 
 """The scales to try, of text and of figures."""
 _LEGIBLE = 0.7
 _FIGURE_ROOM = {"centre": (0.8, 0.56), "top": (0.6, 0.26), "bottom": (0.6, 0.26), "top-right": (0.32, 0.3)}
-_BESIDE_FEEDBACK = 0.23
+_BESIDE_FEEDBACK = 0.21
 """The most that a figure takes of the height above or below the feedback."""
 
 
@@ -85,6 +85,7 @@ def lay_out(phase: Phase, settings: Settings, size: Size, view: View | None = No
         stacks: dict[str, list[Panel]] = {}
         for element, place in zip(elements, places, strict=True):
             room = _room(place, size, figure_scale, live, cornered="top-right" in places)
+            room = room._replace(line=0.9 * size[0]) if offer and place == "top" else room
             stacks.setdefault(place, []).append(_panel(element, settings, size, view, scale, room))
         sprites, boxes = _stack(stacks, size, settings.text_size * size[1] * scale, floor, live)
         trouble = _trouble(boxes, size, floor)

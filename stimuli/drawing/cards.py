@@ -75,7 +75,7 @@ def _face(
         sprites += [cap.at(left + cap.width / 2, y), hint.at(left + cap.width / 2, y)]
         left += cap.width + 0.25 * em
     name = _line(card.task, 0.95 * em, box.right - pad - left, settings, opacity, cramped)
-    ease = _line(card.ease_text, 0.62 * em, width - 2 * pad, settings, 0.8 * opacity, cramped)
+    ease = _line(card.ease_text, 0.7 * em, width - 2 * pad, settings, 0.8 * opacity, cramped)
     sprites.append(name.at(left + name.width / 2, y))
     sprites.append(ease.at(box.left + 0.85 * pad + ease.width / 2, box.bottom - 1.35 * em))
     if card.ease is not None and isfinite(card.ease):

@@ -17,6 +17,7 @@ class Rig:
     def __init__(self, refresh_rate=None, speed=1.0, **devices):
         self.refresh_rate, self.damaged, self.now = refresh_rate, False, 100.0
         self.presses, self.reports, self.flips, self.builds, self.cues = [], [], [], [], 0
+        self.fed = []
         self.player = Player(self, self.reports.append, clock=self.clock, sleep=self.sleep, speed=speed, **devices)
 
     def clock(self):
@@ -29,6 +30,10 @@ class Rig:
         self.now += 0.005
         self.builds.append(self.now)
         return (phase.name, view.chosen, view.moment) if view.moment else (phase.name, view.chosen)
+
+    def feed(self, frame):
+        self.now += 0.002
+        self.fed.append((self.now, frame))
 
     def show(self, screen=None):
         self.now += 0.003

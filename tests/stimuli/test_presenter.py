@@ -11,8 +11,36 @@ import pytest
 from PIL import ImageGrab
 
 from paradigms.tangrams import puzzles
-from paradigms.timeline import Ask, Fixation, Input, Option, Phase, Series, Settings, Tangram, Text
-from stimuli.messages import Close, Cue, Escape, Notice, Offset, Onset, Open, Ready, Response, decode, encode
+from paradigms.timeline import (
+    Ask,
+    Feedback,
+    Fixation,
+    Input,
+    Option,
+    Phase,
+    Series,
+    Settings,
+    Tangram,
+    TaskChoice,
+    Text,
+    Verdict,
+)
+from stimuli import examples
+from stimuli.messages import (
+    Close,
+    Cue,
+    Decided,
+    Escape,
+    FrameShown,
+    Notice,
+    Offset,
+    Onset,
+    Open,
+    Ready,
+    Response,
+    decode,
+    encode,
+)
 from stimuli.presenter import present
 from stimuli.scene import lay_out, picture
 from stimuli.views import View
@@ -61,8 +89,9 @@ def start(tmp_path, monkeypatch):
         presenter.connection.close()
 
 
-def comes_to_show(display, image):
+def comes_to_show(display, image, meanwhile=lambda: None):
     for _ in range(100):
+        meanwhile()
         if np.abs(np.asarray(ImageGrab.grab(xdisplay=display), dtype=int) - np.asarray(image)).max() <= 3:
             return True
         time.sleep(0.1)
@@ -142,6 +171,39 @@ def test_a_pad_a_mouse_and_a_serial_box_answer_and_lost_focus_comes_back(display
     assert any(focused() == window for _ in range(200))
     xdotool("key", "comma")
     assert answered() == "3"
+
+
+@pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
+def test_feedback_goes_live_and_grey_and_leaves_the_keyboard_alone_until_a_card_is_chosen(display, start):
+    settings, size, frame = Settings(), (1280, 720), examples.frame()
+    presenter, cue = start(Open(settings=settings)), Cue(id=0, phase=Phase(name="p", screen=(Feedback(), Verdict())))
+    presenter.send(cue)
+    presenter.expect(Ready)
+    presenter.expect(Onset)
+    assert comes_to_show(display, picture(cue.phase, settings, size))
+    root = subprocess.check_output(["xdotool", "search", "--maxdepth", "0", "--name", ""], encoding="utf-8").strip()
+    xdotool("windowfocus", root)
+
+    decided = Decided(id=0, verdict=Verdict(label="math", detail="1 of 1 right", tone="right"))
+    filled = decided.applied_to(cue).phase
+
+    def feed():
+        presenter.send(frame)
+        presenter.expect(FrameShown)
+
+    presenter.send(decided)
+    assert comes_to_show(display, picture(filled, settings, size, frame=frame), feed)
+    assert comes_to_show(display, picture(filled, settings, size, frame=frame.model_copy(update={"stale": True})))
+    assert subprocess.check_output(["xdotool", "getwindowfocus", "-f"], encoding="utf-8").strip() == root
+
+    choosing = examples.choosing(TaskChoice(sessions=(1,), prescribed=("a", "b")), "abcdef")
+    presenter.send(Cue(id=1, phase=choosing))
+    presenter.expect(Offset)
+    presenter.expect(Onset)
+    assert "lost the keyboard" in presenter.expect(Notice).text
+    box = lay_out(choosing, settings, size).answers.targets["c"]
+    xdotool("mousemove", str(round(box.left + 50)), str(round(box.top + 90)), "click", "1")
+    assert presenter.expect(Response).value == "c"
 
 
 def test_a_series_moves_on_and_one_serial_button_takes_the_lit_option(display, start, plug):

@@ -1,0 +1,41 @@
+"""Made-up contents for the screens that a session fills in as it runs. They are for previews, and are no one's data."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from math import exp, hypot
+
+from paradigms.timeline import Ask, Card, Cards, Option, Phase, TaskChoice, Text
+from stimuli.messages import Frame
+
+_ROWS, _COLUMNS = 21, 61
+
+
+def frame() -> Frame:
+    """A trapezoid, raised on one side and lowered on the other."""
+
+    def cell(row: int, column: int) -> int:
+        if abs(column - _COLUMNS // 2) > 10 + row:
+            return 0
+        rise, fall = (exp(-((hypot(row - 12, column - centre) / reach) ** 2)) for centre, reach in ((38, 13), (15, 9)))
+        return round(128 + 125 * rise - 120 * fall)
+
+    cells = bytes(cell(row, column) for row in range(_ROWS) for column in range(_COLUMNS))
+    return Frame(number=0, shape=(_ROWS, _COLUMNS), pixels=b64encode(cells).decode("ascii"), level=0.45)
+
+
+def choosing(choice: TaskChoice, tasks: Sequence[str]) -> Phase:
+    """The first of the two screens on which a pair is chosen."""
+    count = max(min(choice.offer, len(tasks) // 2), 1)
+
+    def card(task: str, rank: int, sign: int) -> Card:
+        ease, rise = (0.8, 0.55, 0.7, 0.4, 0.9)[rank % 5], 5 + 2 * rank
+        curve = tuple(sign * (1 - exp(-((second / 2 / rise) ** 2))) / (1 + 0.4 * rank) for second in range(41))
+        return Card(
+            task=task, ease=ease, ease_text=f"{1 + ease * (choice.scale - 1):.1f} / {choice.scale}", curve=curve
+        )
+
+    increasing = tuple(card(task, rank, 1) for rank, task in enumerate(tasks[:count]))
+    decreasing = tuple(card(task, rank, -1) for rank, task in enumerate(tasks[-count:]))
+    cards = Cards(increasing=increasing, decreasing=decreasing, active="increasing")
+    ask = Ask(kind="choice", options=tuple(Option(value=each.task, label=each.task) for each in increasing))
+    return Phase(name="choice", screen=(Text(text=choice.increasing_text, place="top"), cards), ask=ask)
