@@ -9,10 +9,11 @@ from paradigms.document import fold
 from paradigms.names import class_faults
 from paradigms.parts import Parts, questions_key
 from paradigms.problems import suggest
-from paradigms.schema.paradigm import Block, Phase, Questionnaire, Session, Trial
+from paradigms.schema.paradigm import Block, Questionnaire, Session
 from paradigms.schema.questions import FourChoiceSet
 from paradigms.schema.settings import Input
 from paradigms.schema.table import Conflicts
+from paradigms.schema.trial import Phase, Trial
 from paradigms.screens import ANSWER_PHASE, ask_of
 from paradigms.timeline import TASK_PHASE
 

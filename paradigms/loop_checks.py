@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from paradigms.document import Location, fold
 from paradigms.parts import Parts
 from paradigms.problems import suggest
-from paradigms.schema.paradigm import Block, ParadigmFile, Trial
+from paradigms.schema.paradigm import Block, ParadigmFile
 from paradigms.schema.table import Conflicts
+from paradigms.schema.trial import Trial
 from paradigms.screens import TYPED_PHASE
 from paradigms.timeline import TASK_PHASE
 

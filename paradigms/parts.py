@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from paradigms.schema.paradigm import Block, ParadigmFile, Phase
+from paradigms.schema.paradigm import Block, ParadigmFile
 from paradigms.schema.questions import FourChoice, FourChoiceSet, QuestionSet, YesNo
 from paradigms.schema.table import Table
 from paradigms.schema.tasks import Task, TaskFile
+from paradigms.schema.trial import Phase
 from paradigms.validation import Source
 
 

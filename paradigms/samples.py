@@ -13,6 +13,8 @@ from paradigms.schema.loop import PLACEHOLDERS
 from paradigms.schema.questions import QuestionSet, questions_of
 from paradigms.schema.table import Table
 from paradigms.schema.tasks import Task, TaskFile
+from paradigms.schema.trial import Phase as PhaseTable
+from paradigms.schema.trial import Trial as TrialTable
 from paradigms.timeline import TASK_PHASE, Phase, Settings, Text, Verdict
 from paradigms.validation import Source
 
@@ -35,14 +37,14 @@ def of_paradigm(parts: Parts) -> list[Sample]:
 
 
 def of_tasks(source: Source[TaskFile]) -> list[Sample]:
-    phase = schema.Phase.model_construct(name=TASK_PHASE, duration=(20.0, 20.0))
+    phase = PhaseTable.model_construct(name=TASK_PHASE, duration=(20.0, 20.0))
     found = (f for name, task in source.content.task.items() for f in _in_task(phase, "en", name, task, source))
     return _located(found, Settings())
 
 
 def of_questions(source: Source[QuestionSet]) -> list[Sample]:
     """In the slots and screens of the bundled paradigms."""
-    build = schema.Phase.model_construct
+    build = PhaseTable.model_construct
     if source.content.kind == "yes-no":
         phases = [
             build(name="lead", question="lead", duration=(2.0, 2.0)),
@@ -100,7 +102,7 @@ def _in_wording(main: Source[schema.ParadigmFile]) -> _Found:
             yield main, ("choice", key), Phase(name="choice", screen=(Text(text=getattr(choice, key), place="top"),))
 
 
-def _in_trial(parts: Parts, name: str, trial: schema.Trial) -> _Found:
+def _in_trial(parts: Parts, name: str, trial: TrialTable) -> _Found:
     language = parts.main.content.language
     blocks = [block for block in parts.main.content.block.values() if block.trial == name]
     keys = dict.fromkeys(questions_key(block) for block in blocks if block.trials) if trial.has_question else {}
@@ -124,7 +126,7 @@ def _in_trial(parts: Parts, name: str, trial: schema.Trial) -> _Found:
                 yield source, ("question", index), screens.answer_phase(question)
 
 
-def _in_task(phase: schema.Phase, language: str, name: str, task: Task, source: Source[Table]) -> _Found:
+def _in_task(phase: PhaseTable, language: str, name: str, task: Task, source: Source[Table]) -> _Found:
     cues = Prompter(task, source.folder, Chance()).extremes()
     if task.text or not cues:
         cues.insert(0, (("text",), Cue(task, None, None)))
@@ -133,7 +135,7 @@ def _in_task(phase: schema.Phase, language: str, name: str, task: Task, source: 
         yield source, at, screens.trial_phase(phase, _shortest(phase), language=language, cue=cue)
 
 
-def _in_questions(phase: schema.Phase, language: str, source: Source[QuestionSet]) -> _Found:
+def _in_questions(phase: PhaseTable, language: str, source: Source[QuestionSet]) -> _Found:
     for index, question in enumerate(questions_of(source.content)):
         key = str(phase.question)
         if key == "show":
@@ -145,5 +147,5 @@ def _in_questions(phase: schema.Phase, language: str, source: Source[QuestionSet
         yield source, ("question", index, key), built
 
 
-def _shortest(phase: schema.Phase) -> float | None:
+def _shortest(phase: PhaseTable) -> float | None:
     return phase.duration[0] if phase.duration else None

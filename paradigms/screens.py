@@ -10,6 +10,7 @@ from paradigms.schema import paradigm as schema
 from paradigms.schema.questions import FourChoice, Question, YesNo
 from paradigms.schema.settings import FONT_FILES
 from paradigms.schema.table import Shown
+from paradigms.schema.trial import Phase as PhaseTable
 from paradigms.timeline import (
     BASELINE_PHASE,
     Ask,
@@ -47,7 +48,7 @@ class Posed:
 
 
 def trial_phase(
-    phase: schema.Phase,
+    phase: PhaseTable,
     seconds: float | None,
     *,
     language: str,
@@ -97,7 +98,7 @@ def shown_question(text: str, options: tuple[Option, ...]) -> tuple[tuple[Elemen
     return (Text(text=text, place="top"), Legend(options=options)) if options else (Text(text=text),), words
 
 
-def ask_of(phase: schema.Phase) -> Ask | None:
+def ask_of(phase: PhaseTable) -> Ask | None:
     if phase.ask is None:
         return None
     if phase.ask == "continue":

@@ -8,9 +8,10 @@ from paradigms.parts import Parts, questions_key
 from paradigms.prompts import Cue, Prompter
 from paradigms.schema import paradigm as schema
 from paradigms.schema.questions import LETTERS, FourChoice, Question, YesNo
+from paradigms.schema.trial import Phase as PhaseTable
 from paradigms.timeline import TASK_PHASE, Phase, Trial
 
-_Timed = list[tuple[schema.Phase, float | None]]
+_Timed = list[tuple[PhaseTable, float | None]]
 
 
 class Trials:
