@@ -11,11 +11,12 @@ from analysis.decoding.settings import SearchSettings
 from analysis.errors import InputError
 from analysis.features.events import task_events
 from analysis.features.settings import Window
+from analysis.features.trial_set import TrialSet
 from analysis.io.bids import RunFile
 from analysis.participant_trials import SortedTrials, dataset, sort_trials
 from analysis.recipe import Recipe, load_recipe
 from analysis.results import Estimate, ParticipantResult, Table
-from analysis.task_scores import average_curves, task_scores
+from analysis.task_scores import average_curves, channel_curves, task_scores
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,22 @@ def assess_within(
 
 
 def participant_result(
-    runs: Sequence[RunFile], trials: SortedTrials, assessment: Assessment, question: Question
+    runs: Sequence[RunFile],
+    trials: SortedTrials,
+    assessment: Assessment,
+    question: Question,
+    progress: Progress | None = None,
 ) -> ParticipantResult:
     """The assessment, with everything that stands beside it."""
     main, recipe = trials.main, question.recipe
-    warnings = [*trials.warnings, *confound_warnings(main.labels, main.runs)]
+    confounds = _confounds(main)
+    warnings = [*trials.warnings, *confounds]
+    picks_classes = (recipe.search and recipe.search.sizes) or main is trials.screening
+    if picks_classes and question.classes and len(question.classes) < len(main.conditions):
+        warnings.append(
+            "--classes keeps only some of the tasks. If an analysis of these same trials suggested them, this "
+            "accuracy flatters; report the nested one, without --classes."
+        )
     others = [*assessment.others, *_online(runs, question.classes, main.trial_seconds)]
     methods = [*main.methods, *assessment.methods]
     notes = dict.fromkeys(note for run in runs for note in run.metadata.get("ImportNotes", ()))
@@ -72,20 +84,23 @@ def participant_result(
     if recipe.beside:
         other = replace(question, recipe=load_recipe(recipe.beside))
         try:
-            headline = assess_within(other.trials(runs), other).headline
+            headline = assess_within(other.trials(runs), other, progress=progress).headline
             others.append(replace(headline, label=f"Recipe {recipe.beside}"))
         except (NotDecodable, InputError) as reason:
             warnings.append(f"the recipe {recipe.beside} cannot be shown beside this one: {reason}")
     tables = {
         **assessment.tables,
-        "averages": average_curves(main),
         "channels": [
             {"channel": name, "x": x, "y": y} for name, (x, y) in zip(main.channels, main.places.tolist(), strict=True)
         ],
         "quality": main.quality,
     }
+    if not recipe.signal.cancels_channel_mean:
+        tables["averages"] = average_curves(main)
+    if recipe.signal.cancels_channel_mean or "averages" in recipe.statistics.tests:
+        tables["channel_averages"] = channel_curves(main)
     if recipe.screening and trials.screening:
-        tables |= _screening_tables(trials, recipe)
+        tables |= _screening_tables(trials, recipe, progress)
         sessions = ", ".join(map(str, sorted({runs[index].session for index in trials.screening.runs})))
         methods.append(
             f"WS scores, mean ease ratings and the accuracy of every pair of tasks came from session {sessions}"
@@ -96,8 +111,10 @@ def participant_result(
         id=runs[0].participant,
         window=list(main.window),
         channels=len(main.channels),
+        confounded=bool(confounds),
         others=others,
         paper=assessment.paper,
+        recommended=[replace(each, above_chance=False) if confounds else each for each in assessment.recommended],
         tables=tables,
         exclusions=main.exclusions,
         warnings=warnings,
@@ -105,14 +122,27 @@ def participant_result(
     )
 
 
-def _screening_tables(trials: SortedTrials, recipe: Recipe) -> dict[str, Table]:
+def _confounds(trials: TrialSet) -> list[str]:
+    """Exclusions can hide a pattern in what was presented, and can also make one in what is left."""
+    runs, classes = set(trials.runs.tolist()), set(trials.labels.tolist())
+    shown = [(run, label) for run, label in trials.presented if run in runs and label in classes]
+    warnings = confound_warnings(trials.labels, trials.runs)
+    if len(shown) > len(trials):
+        warnings += confound_warnings([label for _, label in shown], [run for run, _ in shown])
+    return list({warning.partition(":")[0]: warning for warning in warnings}.values())
+
+
+def _screening_tables(trials: SortedTrials, recipe: Recipe, progress: Progress | None) -> dict[str, Table]:
     if not (recipe.screening and trials.screening):
         return {}
     chosen = set() if trials.main is trials.screening else set(trials.main.labels)
     tasks = [{**row, "chosen": row["task"] in chosen} for row in task_scores(trials.screening)]
     ws = {row["task"]: row["ws"] for row in tasks}
     pairs = pair_accuracies(
-        dataset(trials.screening), decoder=recipe.screening.decoder, evaluation=recipe.screening.evaluation
+        dataset(trials.screening),
+        decoder=recipe.screening.decoder,
+        evaluation=recipe.screening.evaluation,
+        progress=progress,
     )
     for pair in pairs:
         first, second = ws[pair["first"]], ws[pair["second"]]

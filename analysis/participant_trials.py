@@ -46,7 +46,12 @@ def sort_trials(
     if screening and len(set(main.labels)) < max(2, len(classes or ())):
         main, rare = screening, []
     if len(set(main.labels)) < 2:
-        raise NotDecodable(f"two classes with at least {_FEWEST} usable trials each are needed. Record more trials.")
+        held = ", ".join(f"{count} of {name!r}" for name, count in sorted(Counter(trials.labels.tolist()).items()))
+        online = " outside the runs that were decoded online" if apart.any() else ""
+        raise NotDecodable(
+            f"two classes with at least {_FEWEST} usable trials each are needed{online}, and there are {held}. "
+            "Record more trials, or import the recording with --events that name a second class."
+        )
     warnings = [f"classes with a single trial are left out ({', '.join(rare)})."] if rare else []
     if len(tasks := sorted({runs[index].task for index in main.runs})) > 1:
         warnings.append(f"trials of different tasks are pooled ({', '.join(tasks)}).")

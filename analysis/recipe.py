@@ -3,9 +3,9 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import BaseModel, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from analysis.catalogue import bundled
@@ -15,10 +15,11 @@ from analysis.features.settings import FeatureSet
 from analysis.settings import Settings
 from analysis.signal.settings import QualitySettings, SignalSettings
 from analysis.statistics.settings import StatisticsSettings
-from analysis.text import fold_keys, read_text, read_toml
+from analysis.text import fold, fold_keys, read_toml, read_toml_text
 
-_PROSE = ("name", "description", "caution", "beside", "group", "compare", "prescribed_pair", "pearson", "spearman")
-"""The keys whose values are the user's own words. All other text is a keyword, in any letter case."""
+_PROSE = ("name", "description", "caution", "group", "compare", "prescribed_pair", "pearson", "spearman")
+"""The keys whose values are the user's own words. All other text is a keyword, in any letter case and with
+hyphens or underscores."""
 
 
 class Screening(Settings):
@@ -56,9 +57,19 @@ class Recipe(Settings):
                 )
         if self.beside and self.beside not in bundled("recipes"):
             raise ValueError(f"beside names no bundled recipe. {suggestion(self.beside, bundled('recipes'))}")
+        if self.signal.cancels_channel_mean and any(each.average_channels for each in self.features.values()):
+            raise ValueError("a common average leaves nothing for average_channels to measure. Remove one of them")
         if self.across_participants and (self.search or self.screening):
             raise ValueError("leave-one-participant-out cannot go with [search] or [screening]. Remove one of them")
         return self
+
+    @property
+    def online_obstacle(self) -> str | None:
+        """Why this recipe cannot decide trials as they come, with the remedy."""
+        reason = self.signal.acausal_reason
+        if self.search and self.search.counts:
+            reason = reason or "it searches for a setting instead of naming one"
+        return reason and f'The recipe {self.name} cannot run online: {reason}. Name another, such as "default".'
 
     @property
     def across_participants(self) -> bool:
@@ -67,7 +78,7 @@ class Recipe(Settings):
 
 def recipe_path(name_or_path: str | os.PathLike[str]) -> Path:
     name = os.fspath(name_or_path)
-    path = bundled("recipes").get(name.strip().lower(), Path(name).expanduser())
+    path = bundled("recipes").get(fold(name).replace("_", "-"), Path(name).expanduser())
     if not path.is_file():
         raise InputError(
             f"{name}: there is no such recipe file or bundled recipe. {suggestion(name, bundled('recipes'))}"
@@ -77,19 +88,30 @@ def recipe_path(name_or_path: str | os.PathLike[str]) -> Path:
 
 def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
     path = recipe_path(name_or_path)
+    keywords = {fold(word): word for word in (*_keywords(Recipe), *bundled("recipes"))}
     try:
-        return Recipe.model_validate({"name": path.stem, **_normalised(read_toml(path), str(path))})
+        return Recipe.model_validate({"name": path.stem, **_normalised(read_toml(path), str(path), keywords)})
     except ValidationError as error:
         raise InputError("\n".join(_describe(problem, path) for problem in error.errors())) from None
 
 
-def _normalised(value: Any, place: str) -> Any:
+def _keywords(kind: Any) -> list[str]:
+    if get_origin(kind) is Literal:
+        return list(get_args(kind))
+    is_table = isinstance(kind, type) and issubclass(kind, BaseModel)
+    parts = [field.annotation for field in kind.model_fields.values()] if is_table else get_args(kind)
+    return [word for part in parts for word in _keywords(part)]
+
+
+def _normalised(value: Any, place: str, keywords: dict[str, str], key: str = "") -> Any:
     if isinstance(value, dict):
         table = fold_keys(value, place)
-        return {key: item if key in _PROSE else _normalised(item, f"{place}, {key}") for key, item in table.items()}
+        return {name: _normalised(item, f"{place}, {name}", keywords, name) for name, item in table.items()}
     if isinstance(value, list):
-        return [_normalised(item, place) for item in value]
-    return value.strip().lower() if isinstance(value, str) else value
+        return [_normalised(item, place, keywords, key) for item in value]
+    if not isinstance(value, str) or key in _PROSE:
+        return value
+    return fold(value) if key == "sets" else keywords.get(fold(value), value)
 
 
 def _describe(problem: ErrorDetails, path: Path) -> str:
@@ -98,6 +120,8 @@ def _describe(problem: ErrorDetails, path: Path) -> str:
     cause = problem["msg"].removeprefix("Value error, ").rstrip(".") + "."
     if problem["type"] == "missing":
         cause = "This key is missing. Add it; `nirscue new recipe PATH` writes an example."
+    elif problem["type"] in ("literal_error", "union_tag_invalid"):
+        cause = cause.replace("_", "-")
     elif problem["type"] == "extra_forbidden":
         schema = Recipe.model_json_schema()
         known = {name for table in (schema, *schema["$defs"].values()) for name in table.get("properties", ())}
@@ -105,7 +129,7 @@ def _describe(problem: ErrorDetails, path: Path) -> str:
             "This key belongs in another table." if last in known else f"Unknown key. {suggestion(last, sorted(known))}"
         )
     pattern = re.compile(rf"\s*(\[.*\b{re.escape(last)}\]|{re.escape(last)}\s*=)", re.IGNORECASE)
-    lines = [number for number, line in enumerate(read_text(path).split("\n"), 1) if pattern.match(line)]
+    lines = [number for number, line in enumerate(read_toml_text(path).split("\n"), 1) if pattern.match(line)]
     return (
         ", ".join([str(path), *(f"line {line}" for line in lines if len(lines) == 1), *filter(None, [key])])
         + f": {cause}"

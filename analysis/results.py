@@ -1,7 +1,7 @@
 """What an analysis found. Accuracies are fractions."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ class Estimate:
 
     label: str
     trials: int
-    """Distinct trials tested, however often a repeated scheme tested each."""
+    """Those tested in one pass of the scheme. Where a subset is picked, only trials of the picked classes are."""
     balanced_accuracy: float
     interval: tuple[float, float]
     """95 % confidence."""
@@ -49,6 +49,19 @@ class PaperFigure:
     p_value: float | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Recommendation:
+    """The best set of `size` classes on all of a participant's trials. The figures are the nested estimate's."""
+
+    size: int
+    classes: list[str]
+    expected_accuracy: float
+    interval: tuple[float, float]
+    chance_limit: float
+    p_value: float
+    above_chance: bool
+
+
 @dataclass(frozen=True)
 class Exclusion:
     what: str
@@ -66,9 +79,12 @@ class ParticipantResult(Estimate):
     window: list[float]
     """Seconds from the onset that the features draw on."""
     channels: int
+    confounded: bool = False
+    """Class goes with order or block, so drift alone can give a high accuracy. `warnings` says how."""
     others: list[Estimate] = field(default_factory=list)
     """Further leak-free estimates: more classes, each chromophore, online decisions, another recipe."""
     paper: list[PaperFigure] = field(default_factory=list)
+    recommended: list[Recommendation] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     exclusions: list[Exclusion] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -90,7 +106,7 @@ class StudyResult:
 
     def to_json(self) -> dict[str, Any]:
         """Plain data, without the tables, which stand beside the report as TSV."""
-        document = asdict(self)
+        document = asdict(replace(self, participants=tuple(replace(each, tables={}) for each in self.participants)))
         for participant in document["participants"]:
             del participant["tables"]
         text = json.dumps(document, default=str)

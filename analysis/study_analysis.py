@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
 from analysis.decoding.assessment import assess_across
@@ -16,9 +17,28 @@ from analysis.recipe import load_recipe, recipe_path
 from analysis.report.page import reserve_report, write_report
 from analysis.results import ParticipantResult, StudyResult
 from analysis.statistics.group import group_statistics
-from analysis.text import read_text
+from analysis.text import read_toml_text
 
 Progress = Callable[[int, int, str], None]
+_STEPS = 100  # for each participant
+
+
+@dataclass
+class _Meter:
+    """Progress that never runs backwards. Places are counted in participants."""
+
+    progress: Progress | None
+    participants: int
+    _done: int = 0
+
+    def tell(self, place: float, text: str) -> None:
+        self._done = max(self._done, round(place * _STEPS))
+        if self.progress:
+            self.progress(self._done, self.participants * _STEPS, text)
+
+    def between(self, start: float, end: float, text: str) -> Callable[[int, int], None]:
+        self.tell(start, text)
+        return lambda done, total: self.tell(start + (end - start) * done / total, text)
 
 
 def analyze(
@@ -34,7 +54,8 @@ def analyze(
     """Estimate each participant's accuracy, and write a new report under derivatives/nirscue/.
 
     `recipe` is a bundled name or a path; by default the one that the runs name, else "default". `window` is a start
-    and an end in seconds from the task's onset. `progress` is called with the steps done, their number, and a text.
+    and an end in seconds from the task's onset. `progress` is called with the steps done, their number, and a text
+    that stays the same while one participant is worked on.
     """
     folder = Study(study)
     if classes and not 2 <= len(classes) == len(set(classes)):
@@ -45,14 +66,15 @@ def analyze(
     path = recipe_path(recipe or named_recipe(folder, runs))
     question = Question(load_recipe(path), tuple(classes) if classes else None, checked_window(window), permutations)
     by_participant = {name: list(own) for name, own in groupby(runs, lambda run: run.participant)}
-    tell = progress or (lambda done, total, text: None)
+    recipe_text, meter = read_toml_text(path), _Meter(progress, len(by_participant))
+    folder.participants(), folder.answers()  # a slip in these tables should not wait for the decoding to end
     warnings = _shared_recordings(runs)
     method = _across if question.recipe.across_participants else _within
-    results = method(by_participant, question, jobs, tell, warnings)
+    results = method(by_participant, question, jobs, meter, warnings)
     if not results:
         raise InputError("\n".join([f"{folder.root}: no participant can be decoded.", *warnings]))
-    tell(len(by_participant), len(by_participant), "Writing the report")
-    return _report(folder, question, read_text(path), results, warnings)
+    meter.tell(len(by_participant), "Writing the report")
+    return _report(folder, question, recipe_text, results, warnings)
 
 
 def analysed_runs(study: Study, participant: str | None = None) -> list[RunFile]:
@@ -94,25 +116,28 @@ def _shared_recordings(runs: list[RunFile]) -> list[str]:
 
 
 def _within(
-    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, warnings: list[str]
+    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, meter: _Meter, warnings: list[str]
 ) -> list[ParticipantResult]:
-    results = []
+    results, share = [], 0.6 if question.recipe.screening or question.recipe.beside else 1.0
     for done, (name, runs) in enumerate(by_participant.items()):
-        tell(done, len(by_participant), f"Decoding participant {name}")
+        text = f"Decoding participant {name}"
         try:
+            decoding = meter.between(done, done + share, text)
             trials = question.trials(runs)
-            results.append(participant_result(runs, trials, assess_within(trials, question, jobs), question))
+            assessment = assess_within(trials, question, jobs, decoding)
+            beside = meter.between(done + share, done + 1, text)
+            results.append(participant_result(runs, trials, assessment, question, beside))
         except NotDecodable as reason:
             warnings.append(f"sub-{name} cannot be decoded: {reason}")
     return results
 
 
 def _across(
-    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, tell: Progress, warnings: list[str]
+    by_participant: dict[str, list[RunFile]], question: Question, jobs: int, meter: _Meter, warnings: list[str]
 ) -> list[ParticipantResult]:
-    loaded, recipe = {}, question.recipe
+    loaded, recipe, third = {}, question.recipe, len(by_participant) / 3
     for done, (name, runs) in enumerate(by_participant.items()):
-        tell(done, len(by_participant), f"Reading participant {name}")
+        meter.tell(done / 3, f"Reading participant {name}")
         try:
             loaded[name] = question.trials(runs)
         except NotDecodable as reason:
@@ -130,14 +155,15 @@ def _across(
             evaluation=recipe.evaluation,
             permutations=question.shuffles,
             jobs=jobs,
+            progress=meter.between(third, 2 * third, "Leaving out each participant"),
         )
     except NotDecodable as reason:
         warnings.append(f"The participants cannot be pooled: {reason}")
         return []
     results = []
     for done, (name, trials) in enumerate(loaded.items()):
-        tell(done, len(loaded), f"Decoding participant {name}")
-        results.append(participant_result(by_participant[name], trials, assessments[name], question))
+        beside = meter.between(2 * third + done / 3, 2 * third + (done + 1) / 3, f"Decoding participant {name}")
+        results.append(participant_result(by_participant[name], trials, assessments[name], question, beside))
     return results
 
 

@@ -5,11 +5,13 @@ import numpy as np
 from analysis.features.trial_set import TrialSet
 from analysis.results import Table
 
+_ROUNDING = 1e-12  # all that a common average leaves of the channel mean
+
 
 def ws_score(slopes: np.ndarray) -> float | None:
     """The mean of a task's HbO slopes over their population SD; None where they do not vary."""
     slopes = slopes[np.isfinite(slopes)]
-    return float(slopes.mean() / slopes.std()) if len(slopes) > 1 and slopes.std() > 0 else None
+    return float(slopes.mean() / slopes.std()) if len(slopes) > 1 and slopes.std() > _ROUNDING else None
 
 
 def task_scores(trials: TrialSet) -> Table:
@@ -40,4 +42,24 @@ def average_curves(trials: TrialSet) -> Table:
                             "sem": float(known.std(ddof=1) / np.sqrt(len(known))),
                         }
                     )
+    return rows
+
+
+def channel_curves(trials: TrialSet) -> Table:
+    """Each condition's mean haemoglobin in each channel."""
+    rows = []
+    for condition in np.unique(trials.labels).tolist():
+        own = trials.channel_curves[trials.labels == condition]
+        counts = np.isfinite(own).sum(axis=0)
+        means = np.nansum(own, axis=0) / np.maximum(counts, 1)
+        rows += [
+            {
+                "condition": condition,
+                "chromophore": ("hbo", "hbr")[part],
+                "channel": trials.channels[channel],
+                "seconds": float(trials.channel_seconds[time]),
+                "mean": float(f"{means[time, channel, part]:.5g}"),
+            }
+            for part, channel, time in np.argwhere(counts.T)
+        ]
     return rows

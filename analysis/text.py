@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -26,9 +27,14 @@ def read_text(path: Path) -> str:
     return _decode(path, lenient=False)
 
 
+def read_toml_text(path: Path) -> str:
+    """The text of a file that `read_toml` accepts. What cannot be decoded in its comments is replaced."""
+    return _decode(path, lenient=True)
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML document. Text in a legacy code page is tolerated in comments, where it can do no harm."""
-    text = _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", _decode(path, lenient=True))
+    text = _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", read_toml_text(path))
     try:
         document = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
@@ -42,9 +48,14 @@ def read_toml(path: Path) -> dict[str, Any]:
     return document
 
 
+def fold(word: str) -> str:
+    """One spelling for a key or keyword: plain lower-case letters, and underscores for any kind of hyphen."""
+    return re.sub(r"[-\u2010-\u2015\u2212]", "_", unicodedata.normalize("NFKC", word).strip().lower())
+
+
 def fold_keys(table: dict[str, Any], place: str) -> dict[str, Any]:
     """The table with its keys trimmed and in lower case."""
-    folded = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
+    folded = {fold(key): value for key, value in table.items()}
     if len(folded) < len(table):
         raise InputError(f"{place}: a key is given twice, in different spellings. Keep one of them.")
     return folded

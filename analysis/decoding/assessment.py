@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
@@ -13,11 +13,11 @@ from analysis.decoding.dataset import Dataset, NotDecodable
 from analysis.decoding.decoder import Decoder, make_decoder
 from analysis.decoding.folds import make_folds, require_trainable
 from analysis.decoding.methods import decoder_sentences, validation_sentence
-from analysis.decoding.metrics import confusion, estimate_from_counts, estimate_from_decisions
+from analysis.decoding.metrics import ALPHA, confusion, estimate_from_counts, estimate_from_decisions
 from analysis.decoding.nesting import Repeat, Validation, mean_accuracies
 from analysis.decoding.permutation import Progress, null_distribution, p_value
 from analysis.decoding.settings import DecoderSettings, EvaluationSettings, SearchSettings
-from analysis.results import Estimate, PaperFigure, Table
+from analysis.results import Estimate, PaperFigure, Recommendation, Table
 
 __all__ = [
     "Assessment",
@@ -37,6 +37,7 @@ class Assessment:
     paper: list[PaperFigure]
     tables: dict[str, Table]
     methods: list[str]
+    recommended: list[Recommendation] = field(default_factory=list)
 
 
 def assess(
@@ -56,7 +57,9 @@ def assess(
     else:
         candidates = Subsets(data, decoder, search.sizes if search else [len(data.classes)])
     validation = Validation(data, candidates, evaluation)
-    repeats = validation.run(data.codes, evaluation.repeats)
+    tell, each = progress or (lambda done, total: None), evaluation.permutation_repeats
+    passes = evaluation.repeats + permutations * each
+    repeats = validation.run(data.codes, evaluation.repeats, progress=lambda done: tell(done, passes))
     estimates = [_estimate(validation, repeats, family, scheme) for family in candidates.families]
     null = null_distribution(
         validation.statistics,
@@ -65,7 +68,7 @@ def assess(
         permutations=permutations,
         seed=evaluation.seed,
         jobs=jobs,
-        progress=progress,
+        progress=lambda done, _: tell(evaluation.repeats + done * each, passes),
     ).reshape(permutations, len(estimates), 2)
     compared = repeats[: evaluation.permutation_repeats] if permutations else repeats
     fewer = f", on {len(compared)} of the {len(repeats)} repeats" if len(compared) < len(repeats) else ""
@@ -90,16 +93,22 @@ def assess(
             f"The paper-style figure is that of the {candidates.noun} with the best test accuracy, and so is biased "
             f"upwards{'; the same maximum was taken under permuted labels' if permutations else ''}."
         )
-    return Assessment(estimates[0], estimates[1:], paper, tables, methods)
+    recommended = _recommended(candidates, estimates, mean_accuracies(repeats))
+    return Assessment(estimates[0], estimates[1:], paper, tables, methods, recommended)
 
 
-def pair_accuracies(data: Dataset, *, decoder: DecoderSettings, evaluation: EvaluationSettings) -> Table:
+def pair_accuracies(
+    data: Dataset, *, decoder: DecoderSettings, evaluation: EvaluationSettings, progress: Progress | None = None
+) -> Table:
     """Each pair of classes, cross-validated on its own trials. The best of them flatters.
 
     A pair with too few trials has no row.
     """
     rows: Table = []
-    for first, second in combinations(range(len(data.classes)), 2):
+    pairs = list(combinations(range(len(data.classes)), 2))
+    for done, (first, second) in enumerate(pairs):
+        if progress:
+            progress(done, len(pairs))
         kept = np.isin(data.codes, (first, second))
         labels, runs, spans = (np.asarray(values)[kept] for values in (data.labels, data.runs, data.spans))
         pair = Dataset(data.features[kept], labels, runs, spans, data.columns)
@@ -120,6 +129,7 @@ def assess_across(
     evaluation: EvaluationSettings,
     permutations: int,
     jobs: int = 1,
+    progress: Progress | None = None,
 ) -> dict[str, Assessment]:
     """Each participant, decoded by a decoder that was trained on all the others."""
     data, folds = pooled(datasets)
@@ -127,7 +137,13 @@ def assess_across(
     require_trainable(data, [folds])
     across = AcrossParticipants(data, folds, make_decoder(decoder, data.column_sets))
     null = null_distribution(
-        across.accuracies, data.codes, data.runs, permutations=permutations, seed=evaluation.seed, jobs=jobs
+        across.accuracies,
+        data.codes,
+        data.runs,
+        permutations=permutations,
+        seed=evaluation.seed,
+        jobs=jobs,
+        progress=progress,
     )
     pairs = across.feature_pairs(decoder) if evaluation.feature_pairs else None
     label, scheme = f"{len(data.classes)} classes", f"each of {len(folds)} participants left out in turn"
@@ -168,6 +184,8 @@ def _estimate(validation: Validation, repeats: Sequence[Repeat], family: Family,
         )
         if evaluation.scheme == "leave-one-out":
             scheme += f", once for each of {len(repeats[0].folds)} groups of test trials"
+    if not members.all():
+        scheme += f", each pass testing the picked classes' share of the {len(data.codes)} trials"
     return estimate_from_counts(
         np.sum(counts, axis=0) / len(repeats),
         data.classes,
@@ -176,8 +194,25 @@ def _estimate(validation: Validation, repeats: Sequence[Repeat], family: Family,
         trial_seconds=data.trial_seconds,
         accuracy=validation.accuracy(data.codes, repeats, family),
         class_sizes=class_sizes,
-        trials=len(np.unique(np.concatenate([pick.trials for pick in picks]))),
     )
+
+
+def _recommended(candidates: Candidates, estimates: list[Estimate], accuracies: np.ndarray) -> list[Recommendation]:
+    if not isinstance(candidates, Subsets):
+        return []
+    return [
+        Recommendation(
+            size=nested.choices,
+            classes=candidates.classes(int(family.candidates[accuracies[family.candidates].argmax()])),
+            expected_accuracy=nested.balanced_accuracy,
+            interval=nested.interval,
+            chance_limit=nested.chance_limit,
+            p_value=nested.p_value,
+            above_chance=nested.balanced_accuracy > nested.chance_limit and nested.p_value <= ALPHA,
+        )
+        for family, nested in zip(candidates.families, estimates, strict=True)
+        if len(family.candidates) > 1
+    ]
 
 
 def _tested(estimate: Estimate, observed: float, null: np.ndarray, fewer: str = "") -> Estimate:

@@ -56,8 +56,11 @@ class Subsets:
     def decoder(self, candidate: int) -> Decoder:
         return self._decoder
 
+    def classes(self, candidate: int) -> list[str]:
+        return [self._data.classes[code] for code in self._subsets[candidate]]
+
     def name(self, candidate: int) -> str:
-        return "+".join(self._data.classes[code] for code in self._subsets[candidate])
+        return "+".join(self.classes(candidate))
 
     def tables(self, accuracies: np.ndarray) -> dict[str, Table]:
         rows = [

@@ -41,13 +41,6 @@ def binomial_p_value(accuracy: float, class_sizes: np.ndarray, *, choices: int |
     return float(binom.sf(int(accuracy * trials + 1e-9) - 1, trials, 1 / (choices or len(class_sizes))))
 
 
-def adjusted_wald_limits(trials: int, choices: int, alpha: float = ALPHA) -> tuple[float, float]:
-    """The two-sided range of chance for `trials` in all (Mueller-Putz et al. 2008)."""
-    centre = (trials / choices + 2) / (trials + 4)
-    half = float(norm.isf(alpha / 2) * np.sqrt(centre * (1 - centre) / (trials + 4)))
-    return max(centre - half, 0.0), min(centre + half, 1.0)
-
-
 def bits_per_trial(accuracy: float, choices: int) -> float:
     """Wolpaw's information transfer rate. His formula rises again below chance, where we give 0."""
     if accuracy <= 1 / choices:
@@ -70,16 +63,15 @@ def estimate_from_counts(
     trial_seconds: float | None,
     accuracy: float | None = None,
     class_sizes: np.ndarray | None = None,
-    trials: int | None = None,
 ) -> Estimate:
-    """With a binomial p-value. The last three are for picked subsets, where the confusion counts do not give them."""
+    """With a binomial p-value. The last two are for picked subsets, where the confusion counts do not give them."""
     choices = len(classes if class_sizes is None else class_sizes)
     sizes = counts.sum(axis=1)[counts.any(axis=1)] if class_sizes is None else class_sizes
     accuracy = balanced_accuracy(counts) if accuracy is None else accuracy
     bits = bits_per_trial(accuracy, choices)
     return Estimate(
         label=label,
-        trials=trials or round(counts.sum()),
+        trials=round(counts.sum()),
         balanced_accuracy=accuracy,
         interval=confidence_interval(accuracy, sizes),
         chance_limit=chance_limit(sizes, choices=choices),

@@ -1,6 +1,6 @@
 """Cross-validation of every candidate, and of the act of picking one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,10 +38,15 @@ class Validation:
     candidates: Candidates
     evaluation: EvaluationSettings
 
-    def run(self, codes: np.ndarray, repeats: int, *, nested: bool = True) -> list[Repeat]:
+    def run(self, codes: np.ndarray, repeats: int, *, progress: Callable[[int], None] | None = None) -> list[Repeat]:
         plan, _ = make_folds(self.data, codes, self.evaluation, repeats)
-        nested = nested and any(len(family.candidates) > 1 for family in self.candidates.families)
-        return [self._repeat(codes, folds, index, nested) for index, folds in enumerate(plan)]
+        nested = any(len(family.candidates) > 1 for family in self.candidates.families)
+        done = []
+        for index, folds in enumerate(plan):
+            done.append(self._repeat(codes, folds, index, nested))
+            if progress:
+                progress(len(done))
+        return done
 
     def _repeat(self, codes: np.ndarray, folds: list[Fold], index: int, nested: bool) -> Repeat:
         order = np.argsort(np.concatenate([fold.test for fold in folds]))

@@ -6,7 +6,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 Progress = Callable[[int, int], None]
-"""Called with the permutations done and their total."""
+"""Called with the steps done and their total."""
 Statistic = Callable[[np.ndarray], np.ndarray]
 
 _BATCHES = 20

@@ -42,7 +42,7 @@ class FeatureSet(Settings):
         if any(start >= end for start, end in self.windows):
             raise ValueError("a window is [start, end], and must end after it starts")
         if self.average_channels and "moment_slope" in self.statistics:
-            raise ValueError("moment_slope needs a map of the channels; remove average_channels")
+            raise ValueError("moment-slope needs a map of the channels; remove average_channels")
         for values in (self.statistics, self.chromophores, self.listed_windows):
             if len(set(values)) < len(values):
                 raise ValueError(f"{list(values)} names something twice; remove the repeat")

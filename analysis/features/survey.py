@@ -19,6 +19,7 @@ class Survey:
     """`tasks` holds the finished tasks of the wanted classes, by the index of their run. `channels` are good in all."""
 
     tasks: dict[int, list[Event]] = field(default_factory=dict)
+    presented: list[tuple[int, str]] = field(default_factory=list)
     spacings: list[float] = field(default_factory=list)
     conditions: set[str] = field(default_factory=set)
     channels: list[str] = field(default_factory=list)
@@ -50,6 +51,7 @@ def survey_runs(
         for task in tasks:
             if classes is not None and task.trial_type not in classes:
                 continue
+            survey.presented.append((index, task.trial_type))
             if task.status == "ok":
                 survey.tasks.setdefault(index, []).append(task)
             else:

@@ -10,7 +10,7 @@ from analysis.features.settings import Window
 from analysis.recording import Event
 from analysis.results import Exclusion, Table
 
-_BY_TRIAL = ("features", "labels", "runs", "spans", "ratings", "slopes", "curves")
+_BY_TRIAL = ("features", "labels", "runs", "spans", "ratings", "slopes", "curves", "channel_curves")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +32,11 @@ class TrialSet:
     curves: np.ndarray
     """Trials x `curve_seconds` x (HbO, HbR): the channels' mean, less its value at the onset. NaN where missing."""
     curve_seconds: np.ndarray
+    channel_curves: np.ndarray
+    """Trials x `channel_seconds` x channels x (HbO, HbR), less the trial's own mean. NaN where missing."""
+    channel_seconds: np.ndarray
+    presented: list[tuple[int, str]]
+    """The run and class of every trial in order, excluded ones too. `subset` leaves it whole."""
     channels: list[str]
     places: np.ndarray
     window: Window

@@ -23,6 +23,7 @@ from analysis.signal.settings import QualitySettings, SignalSettings
 __all__ = ["TrialSet", "load_trials"]
 
 _CURVE_LEAD, _CURVE_TAIL, _CURVE_STEP = 2.0, 5.0, 0.5  # seconds
+_CHANNEL_LEAD, _CHANNEL_STEP = 5.0, 1.0  # coarser, since every channel has a curve
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class _Trial:
     rating: float
     slope: float
     curve: np.ndarray
+    channel_curves: np.ndarray
 
 
 def load_trials(
@@ -54,6 +56,7 @@ def load_trials(
             f"The recipe's windows ({extent[0]:g} to {extent[1]:g} s) were fitted to {window[0]:g} to {window[1]:g} s."
         )
     seconds = np.arange(-_CURVE_LEAD, max(window[1], 0) + _CURVE_TAIL + 1e-9, _CURVE_STEP)
+    channel_seconds = np.arange(-_CHANNEL_LEAD, seconds[-1] + 1e-9, _CHANNEL_STEP)
     trials: list[_Trial] = []
     run_of: list[int] = []
     columns: tuple[Feature, ...] = ()
@@ -81,7 +84,7 @@ def load_trials(
             if reason := run.obstacle(task, extractor):
                 survey.leave_out(task, runs[index], reason)
             else:
-                trials.append(run.cut(task, extractor, seconds))
+                trials.append(run.cut(task, extractor, seconds, channel_seconds))
                 run_of.append(index)
     count = len(trials)
     return TrialSet(
@@ -95,6 +98,11 @@ def load_trials(
         slopes=np.array([trial.slope for trial in trials]),
         curves=np.array([trial.curve for trial in trials]).reshape(count, len(seconds), 2),
         curve_seconds=seconds,
+        channel_curves=np.array([trial.channel_curves for trial in trials]).reshape(
+            count, len(channel_seconds), len(survey.channels), 2
+        ),
+        channel_seconds=channel_seconds,
+        presented=survey.presented,
         channels=survey.channels,
         places=places,
         window=window,
@@ -142,10 +150,12 @@ class _Run:
             return "the head moved"
         return None
 
-    def cut(self, task: Event, extractor: Extractor, curve_seconds: np.ndarray) -> _Trial:
+    def cut(self, task: Event, extractor: Extractor, curve_seconds: np.ndarray, channel_seconds: np.ndarray) -> _Trial:
         onset = task.first_sample(self._rate)
         during = _take(self._mean, onset + np.arange(round(task.duration * self._rate)))[:, 0]
         curve = _take(self._mean, onset + np.round(curve_seconds * self._rate).astype(int))
+        each = _take(self._haemoglobin, onset + np.round(channel_seconds * self._rate).astype(int))
+        each -= np.nansum(each, axis=0) / np.maximum(np.isfinite(each).sum(axis=0), 1)
         return _Trial(
             event=task,
             span=self._span(task, extractor),
@@ -153,6 +163,7 @@ class _Run:
             rating=rating(self._events, task),
             slope=float(slope(during, self._rate)) if len(during) > 1 else np.nan,
             curve=curve - _take(self._mean, np.array([onset])),
+            channel_curves=each.astype(np.float32),
         )
 
     def _span(self, task: Event, extractor: Extractor) -> tuple[int, int]:

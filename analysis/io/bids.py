@@ -20,6 +20,7 @@ from analysis.recording import Origin, Recording
 __all__ = ["RunFile", "Study", "label"]
 
 _RUN_NAME = re.compile(r"sub-([^_]+)(?:_ses-(\d+))?_task-([^_]+)(?:_acq-[^_]+)?(?:_run-(\d+))?_nirs\.snirf")
+_LABEL = re.compile(r"[A-Za-z0-9]{1,64}")
 _README = """This is an fNIRS study in BIDS format, written by nirscue.
 
 Each block of a session is a run. Its SNIRF file holds the samples as the device sent them, and its events.tsv has a row
@@ -34,7 +35,7 @@ def label(text: str, what: str) -> str:
     is_task = "task" in what.lower()
     text = text.strip()
     cleaned = re.sub(r"[-_ .]", "", text.removeprefix("task-")) if is_task else text.removeprefix("sub-")
-    if not re.fullmatch(r"[A-Za-z0-9]{1,64}", cleaned):
+    if not _LABEL.fullmatch(cleaned):
         raise InputError(
             f"{what} {text!r}: BIDS allows only the letters A to Z and digits here, up to 64 of them. "
             f"Use a name like {'tapping' if is_task else '01 or P07'}."
@@ -99,15 +100,29 @@ class Study:
         for number, row in enumerate(
             read_table(self._participants, "participant_id") if self._participants.exists() else [], 1
         ):
-            name = row.pop("participant_id", "").strip()
-            name = re.sub(r"(?i)^sub-", "", name)
+            typed = row.pop("participant_id", "").strip()
+            name = re.sub(r"(?i)^sub-", "", typed)
             if not name or name in found:
                 raise InputError(
                     f"{self._participants}, row {number}: participant_id is missing or repeated. "
                     "Save the table with tabs between cells and one row for each participant."
                 )
+            if fault := self._id_fault(name, is_bare=name == typed):
+                raise InputError(f"{self._participants}, row {number}: participant_id {typed!r} {fault}.")
             found[name] = row
         return found
+
+    def _id_fault(self, name: str, *, is_bare: bool) -> str | None:
+        if not _LABEL.fullmatch(name):
+            return "may hold only the letters A to Z and digits after sub-. Mend it, or remove the row"
+        recorded = [folder.name.removeprefix("sub-") for folder in self.root.glob("sub-*")] if is_bare else [name]
+        if name in recorded:
+            return None
+        if padded := next((other for other in recorded if other.lstrip("0") == name.lstrip("0")), None):
+            return f"may have lost its zeros in a spreadsheet. Write sub-{padded}, or sub-{name} for someone else"
+        if name.isalpha():
+            return f"is no participant of this study. Remove a row of totals or notes; for a person, write sub-{name}"
+        return None
 
     def set_participant(self, participant: str, /, **covariates: str | float | None) -> None:
         """Add the participant if new and set these covariates, keeping all others."""

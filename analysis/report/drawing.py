@@ -114,8 +114,5 @@ def curves(axes: Axes, lines: Mapping[str, tuple[Sequence[float], Sequence[float
         dashes = "-" if index < len(_PALETTE) else "--"
         axes.fill_between(seconds, mean - error, mean + error, color=colour(index), alpha=0.14, lw=0)
         axes.plot(seconds, mean, dashes, color=colour(index), lw=1.5, label=f" {short(name, 16)}")
-    if max(map(abs, axes.get_ylim())) < 1e-9:  # rounding error, which must not pass for a response
-        axes.set_ylim(-1, 1)
-        axes.text(0.5, 0.7, "The channels cancel in their mean", ha="center", transform=axes.transAxes)
     axes.axvline(0, color=GREY, lw=0.7)
     axes.set_xlabel("Seconds from the onset")

@@ -17,8 +17,8 @@ _SENTENCES = {
     "of subsets.",
     "friedman": "Each participant's best accuracies were compared over settings by Friedman's test, followed where "
     "significant by Dunn's test with Bonferroni's correction.",
-    "averages": "Grand averages were compared by a paired t-test at each time, with p also adjusted over time for the "
-    "false discovery rate (Benjamini-Hochberg).",
+    "averages": "Grand averages of each channel, with each trial's mean subtracted, were compared by a paired t-test "
+    "at each second, with p also adjusted over channels and times for the false discovery rate (Benjamini-Hochberg).",
 }
 
 

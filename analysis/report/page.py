@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from analysis.io.atomic import write_json, write_text
-from analysis.report import accuracy_figures, signal_figures, task_figures
+from analysis.report import accuracy_figures, channel_figures, signal_figures, task_figures
 from analysis.report.drawing import house_style
 from analysis.report.methods import methods
 from analysis.report.tables import write_tables
@@ -32,6 +32,7 @@ _FIGURES = (
     accuracy_figures.by_setting,
     accuracy_figures.best_windows,
     signal_figures.grand_averages,
+    channel_figures.channel_grand_averages,
     signal_figures.fisher_map,
 )
 

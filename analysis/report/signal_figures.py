@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.report.accuracy_figures import group_column
-from analysis.report.drawing import INK, Plate, colour, curves, name_columns, panels, short
+from analysis.report.drawing import Plate, colour, curves, name_columns, panels, short
 from analysis.results import ParticipantResult, Table
 from analysis.statistics.cohort import Cohort
 
@@ -38,7 +38,6 @@ def grand_averages(cohort: Cohort, statistics: Table) -> Iterator[Plate]:
         figure, axes = panels(len(found), 3)
         order = list(dict.fromkeys(name for _, conditions in found.values() for name in conditions))
         caption = "Channel means, with the standard error over participants."
-        spans = [row for row in statistics if row["family"] == "averages" and row["start"] is not None]
         for panel, (chromophore, (seconds, conditions)) in zip(axes, found.items(), strict=True):
             lines: dict[str, Any] = {}
             for name in order:
@@ -47,13 +46,7 @@ def grand_averages(cohort: Cohort, statistics: Table) -> Iterator[Plate]:
                 lines[name] = seconds, np.mean(own, axis=0), error
             curves(panel, lines)
             panel.set(title=chromophore, ylabel="Change (µM)")
-            for row in spans:
-                if row["factor"] == chromophore:
-                    edges = [row["start"], row["end"]]
-                    panel.plot(edges, [0.02, 0.02], "|-", color=INK, lw=3, ms=3, transform=panel.get_xaxis_transform())
         axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
-        if spans:
-            caption += " Bars: two conditions differ by a paired t-test, uncorrected."
         yield Plate("Grand averages", caption, figure)
 
 

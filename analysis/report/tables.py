@@ -19,7 +19,7 @@ def write_tables(result: StudyResult, covariates: Mapping[str, Mapping[str, str]
     tables["statistics"] = result.statistics
     for p in result.participants:
         own = {"participant_id": f"sub-{p.id}"}
-        headline = own | _cells(p) | {"channels": p.channels}
+        headline = own | _cells(p) | {"channels": p.channels, "confounded": p.confounded}
         extra = {
             f"covariate_{name}" if name in headline or name == "origin" else name: value
             for name, value in covariates.get(p.id, {}).items()
@@ -33,6 +33,10 @@ def write_tables(result: StudyResult, covariates: Mapping[str, Mapping[str, str]
                 for true, counts in zip(estimate.classes, estimate.confusion, strict=True)
                 for decoded, count in zip(estimate.classes, counts, strict=True)
             ]
+        for advice in p.recommended:
+            cells = asdict(advice)
+            low, high = cells.pop("interval")
+            tables["recommended"].append(own | cells | {"classes": "+".join(advice.classes), "low": low, "high": high})
         for paper in p.paper:
             cells = asdict(paper)
             null = cells.pop("null")

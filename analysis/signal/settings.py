@@ -73,8 +73,12 @@ class SignalSettings(Settings):
     @model_validator(mode="after")
     def _converts_once(self) -> Self:
         if sum(isinstance(step, BeerLambert) for step in self.step) != 1:
-            raise ValueError('exactly one step must be of kind "beer_lambert"')
+            raise ValueError('exactly one step must be of kind "beer-lambert"')
         return self
+
+    @property
+    def cancels_channel_mean(self) -> bool:
+        return any(isinstance(step, CommonAverage) for step in self.step)
 
     @property
     def causal(self) -> bool:

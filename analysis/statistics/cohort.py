@@ -12,6 +12,7 @@ from scipy.stats import rankdata
 from analysis.decoding.candidates import CHROMOPHORES
 from analysis.results import Estimate, ParticipantResult, Table
 from analysis.statistics.inference import CannotRun
+from analysis.text import fold
 
 Measure = dict[str, float]
 HEADLINE = "Headline"
@@ -76,7 +77,9 @@ class Cohort:
         """Who has each value of a covariate, whatever its case."""
         found = defaultdict(list)
         for p in self.participants:
-            value = str(self.covariates.get(p.id, {}).get(column, "")).strip().casefold()
+            own = self.covariates.get(p.id, {})
+            alike = (cell for name, cell in own.items() if fold(name) == fold(column))
+            value = str(own.get(column, next(alike, ""))).strip().casefold()
             if value not in ("", "n/a", "na", "nan"):
                 found[value].append(p.id)
         return dict(sorted(found.items()))
@@ -101,7 +104,7 @@ class Cohort:
         ids = {p.id for p in self.participants}
         given, questionnaires = defaultdict(list), set()
         for answer in self.answers:
-            named = name in (answer["item"], f"{answer['questionnaire']}.{answer['item']}")
+            named = fold(name) in map(fold, (answer["item"], f"{answer['questionnaire']}.{answer['item']}"))
             if named and answer["participant"] in ids and (value := number(answer["value"])) is not None:
                 given[answer["participant"]].append(value)
                 questionnaires.add(answer["questionnaire"])

@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import combinations, groupby
+from itertools import combinations
 from typing import Any
-
-import numpy as np
-from scipy.stats import false_discovery_control
 
 from analysis.results import ParticipantResult, Table
 from analysis.statistics import inference
+from analysis.statistics.channel_averages import contrasts
 from analysis.statistics.cohort import HEADLINE, ONLINE, Cohort, Measure, matched
 from analysis.statistics.inference import CannotRun, Cells
 from analysis.statistics.settings import StatisticsSettings
 
 COLUMNS = (
     *("family", "test", "measure", "factor", "n", "unit", "estimate", "sd", "low", "high", "symbol", "statistic"),
-    *("df", "p_value", "p_adjusted", "alpha", "cohens_d", "power", "start", "end", "ran", "same_data", "note"),
+    *("df", "p_value", "p_adjusted", "alpha", "cohens_d", "power", "channel", "start", "end"),
+    *("ran", "same_data", "note"),
 )
 Rows = Iterator[Cells]
 _ACCURACY = {"unit": "accuracy"}
@@ -145,8 +144,7 @@ def _correlations(cohort: Cohort, settings: StatisticsSettings) -> Rows:
 def _chance_limits(cohort: Cohort, settings: StatisticsSettings) -> Rows:
     for choices, estimates in cohort.by_choices().items():
         classes = max(len(estimate.classes) for estimate in estimates.values())
-        # Not `trials`: where folds pick different subsets, more trials are tested than any one subset holds.
-        trials = min(round(float(np.sum(estimate.confusion))) for estimate in estimates.values())
+        trials = min(estimate.trials for estimate in estimates.values())
         subsets = math.comb(classes, choices)
         low, high = inference.adjusted_wald(trials, choices, settings.alpha / subsets)
         yield {
@@ -174,39 +172,6 @@ def _friedman(cohort: Cohort, settings: StatisticsSettings) -> Rows:
                     yield _row(test, measure, inference.friedman_post_hoc, levels, i, j, factor=factor, same_data=True)
 
 
-def _averages(cohort: Cohort, settings: StatisticsSettings) -> Rows:
-    test = "Paired t at each time"
-    for chromophore, (seconds, conditions) in cohort.curves().items():
-        for first, second in combinations(conditions, 2):
-            name = f"{chromophore}: {first} minus {second}"
-            shared = [who for who in conditions[first] if who in conditions[second]]
-            differences = [conditions[first][who] - conditions[second][who] for who in shared]
-            try:
-                t, p = inference.t_at_each_time(differences)
-            except CannotRun as reason:
-                yield _skipped(test, name, reason)
-                continue
-            adjusted = false_discovery_control(p)
-            runs = groupby(range(len(p)), (p < settings.alpha).__getitem__)
-            spans = [list(span) for below, span in runs if below]
-            for span in spans or [list(range(len(p)))]:
-                peak, start, end = span[int(np.argmin(p[span]))], float(seconds[span[0]]), float(seconds[span[-1]])
-                where = f"from {start:.1f} to {end:.1f} s" if spans else "at no time"
-                yield {
-                    "test": test,
-                    "measure": name,
-                    "factor": chromophore,
-                    "n": len(shared),
-                    "symbol": "t",
-                    "statistic": float(t[peak]),
-                    "df": len(shared) - 1,
-                    "p_value": float(p[peak]),
-                    "p_adjusted": float(adjusted[peak]),
-                    "note": f"Uncorrected p is below alpha {where}; t and p are the peak's.",
-                    **({"start": start, "end": end} if spans else {}),
-                }
-
-
 _FAMILIES: dict[str, Callable[[Cohort, StatisticsSettings], Rows]] = {
     "means": _means,
     "normality": _normality,
@@ -220,5 +185,5 @@ _FAMILIES: dict[str, Callable[[Cohort, StatisticsSettings], Rows]] = {
     "options": lambda cohort, _: _mean_rows(cohort.options()),
     "feature_pairs": lambda cohort, _: _mean_rows(cohort.feature_pairs()),
     "friedman": _friedman,
-    "averages": _averages,
+    "averages": lambda cohort, settings: contrasts(cohort, settings.alpha),
 }

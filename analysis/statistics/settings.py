@@ -40,7 +40,7 @@ class StatisticsSettings(Settings):
     @model_validator(mode="after")
     def _keys_and_tests_agree(self) -> Self:
         if "chosen_pair" in self.tests and len(set(self.prescribed_pair or ())) != 2:
-            raise ValueError('the test "chosen_pair" needs two tasks, like prescribed_pair = ["math", "rest"]')
+            raise ValueError('the test "chosen-pair" needs two tasks, like prescribed_pair = ["math", "rest"]')
         if "correlations" in self.tests and not (self.pearson or self.spearman):
             raise ValueError('the test "correlations" needs covariates, like pearson = ["age"]')
         for key, test in (("compare", "groups"), ("pearson", "correlations"), ("spearman", "correlations")):

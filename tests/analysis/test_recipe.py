@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from analysis import InputError
@@ -23,6 +25,8 @@ def test_letter_case_and_encoding_change_nothing(tmp_path):
         ("low_pass", "lowpass", r"line \d+, signal.step.2.butterworth.lowpass: Unknown key. Did you mean 'low_pass'"),
         ("[decoder]", '[decoder]\nsets = [["respons"]]', "Did you mean 'response'"),
         ("[decoder]", "[decoder]\nfolds = 3", "belongs in another table"),
+        ('"beer-lambert"', '"beer"', "'common-average', 'beer-lambert'"),
+        ("reference = 5.0", 'average_channels = true\n[[signal.step]]\nkind = "common-average"', "leaves nothing"),
         ("statistics = ", "# ", "statistics: This key is missing"),
     ],
 )
@@ -31,3 +35,22 @@ def test_a_mistake_is_named_with_its_place(tmp_path, old, new, message):
     path.write_text(DEFAULT.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=message):
         load_recipe(path)
+
+
+@pytest.mark.parametrize("name", bundled("recipes"))
+def test_keywords_may_be_in_wide_capitals_with_underscores(tmp_path, name):
+    def respell(match):
+        return match[1] + "".join(chr(ord(c) + 0xFEE0) for c in match[2].upper().replace("-", "_"))
+
+    text = bundled("recipes")[name].read_text(encoding="utf-8")
+    path = tmp_path / f"{name}.toml"
+    keywords = r'((?:kind|scheme|beside|statistics|tests|multiclass) = \[?")([a-z-]+)'
+    path.write_text(re.sub(keywords, respell, text), encoding="utf-8")
+    assert load_recipe(path) == load_recipe(name.replace("-", "_"))
+
+
+def test_a_feature_set_may_have_a_hyphen_in_its_name(tmp_path):
+    path = tmp_path / "mine.toml"
+    text = DEFAULT.replace(".response", ".My-set").replace("[decoder]", '[decoder]\nsets = [["My-set"]]')
+    path.write_text(text, encoding="utf-8")
+    assert load_recipe(path).decoder.sets == (("my_set",),)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError, analyze
+from analysis.catalogue import bundled
 from analysis.io.bids import Study
 from analysis.io.importing import import_recordings
 from analysis.task_scores import ws_score
@@ -33,7 +34,11 @@ def test_real_left_and_right_tapping_are_told_apart(recordings, tmp_path):
 
 
 def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path):
-    store(tmp_path, make_recording(["a", "<blink>", "<blink>", "a"]), make_recording(["<blink>", "a", "<blink>", "a"], seed=1))
+    store(
+        tmp_path,
+        make_recording(["a", "<blink>", "<blink>", "a"]),
+        make_recording(["<blink>", "a", "<blink>", "a"], seed=1),
+    )
     calls = []
     first = analyze(tmp_path, permutations=20, progress=lambda *call: calls.append(call[:2]))
     second = analyze(tmp_path, permutations=20)
@@ -46,7 +51,8 @@ def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path
     )
     assert first.to_json()["participants"] == second.to_json()["participants"]
     assert first.report != second.report
-    assert calls == [(0, 1), (1, 1)]
+    assert calls == sorted(calls)
+    assert (calls[0], calls[-1], len(set(calls))) == ((0, 100), (100, 100), 22)
     page = first.report.read_text(encoding="utf-8")
     assert "SIMULATED" in page
     assert "<blink>" not in page
@@ -71,6 +77,7 @@ def test_practice_repeats_interruptions_gaps_and_dead_channels_do_not_count(tmp_
     for cause in ("repeats", "gap", "S1-D1", "interrupted"):
         assert cause in str(result.participants[0].exclusions)
     assert "sub-02 cannot be decoded" in result.warnings[0]
+    assert "there are 3 of 'a'" in result.warnings[0]
 
 
 def test_classes_recorded_in_separate_runs_are_not_significant(tmp_path):
@@ -114,3 +121,51 @@ def test_a_recording_held_by_two_participants_is_reported(tmp_path):
 def test_the_ws_score_is_the_mean_slope_over_its_population_sd():
     assert ws_score(np.array([1.0, 3.0, np.nan])) == 2
     assert ws_score(np.array([1.0, 1.0])) is None
+
+
+def test_channels_are_compared_under_a_common_average(tmp_path):
+    for seed in range(4):
+        store(tmp_path, make_recording("abbaabba", seed=seed), participant=str(seed))
+    result = analyze(tmp_path, recipe="hwang-yes-no", permutations=0)
+    rows = [row for row in result.statistics if row["family"] == "averages" and row["channel"]]
+    during = [row for row in rows if row["factor"] == "HbO" and row["start"] <= 11 <= row["end"]]
+    assert len({row["channel"] for row in during if row["p_adjusted"] < 0.05}) >= 8
+    assert "Grand averages of HbR by channel" in result.report.read_text(encoding="utf-8")
+    assert not result.report.with_name("averages.tsv").exists()
+
+
+def test_an_order_that_exclusions_hide_is_still_warned_of(tmp_path):
+    recording = make_recording("ab" * 8)
+    events = [replace(event, status="rejected") if event.trial in (4, 9) else event for event in recording.events]
+    result = analyze(store(tmp_path, replace(recording, events=tuple(events))), permutations=0)
+    assert result.participants[0].trials == 14
+    assert "alternate strictly" in " ".join(result.warnings)
+
+
+def test_the_best_set_is_recommended_with_its_nested_accuracy(tmp_path):
+    recipe = tmp_path / "sets.toml"
+    text = bundled("recipes")["default"].read_text(encoding="utf-8").replace('"runs"', '"k-fold"\nrepeats = 3')
+    recipe.write_bytes(f"# Лучшая пара\n{text}[search]\nsizes = [2, 3, 4]".encode("cp1251"))
+    study = store(tmp_path / "study", make_recording("abcddcbabadccdabacbd"))
+    result = analyze(study, recipe=recipe, permutations=0)
+    [found] = result.to_json()["participants"]
+    pair, triple = found["recommended"]
+    assert ("a" in pair["classes"], pair["above_chance"], len(triple["classes"])) == (True, True, 3)
+    assert triple["expected_accuracy"] == found["others"][0]["balanced_accuracy"]
+    assert [(e["trials"], e["chance_limit"]) for e in (found, found["others"][0])] == [(10, 0.8), (15, 8 / 15)]
+    assert "Recommended tasks" in result.report.read_text(encoding="utf-8")
+    assert "flatters" in " ".join(analyze(study, recipe=recipe, classes=pair["classes"], permutations=0).warnings)
+
+
+@pytest.mark.parametrize(("typed", "message"), [("Total", "totals"), ("sub-0 2", "letters"), ("1", "Write sub-01")])
+def test_a_row_that_is_no_participant_stops_the_analysis_before_it_starts(tmp_path, typed, message):
+    store(tmp_path, make_recording())
+    (tmp_path / "participants.tsv").write_text(f"participant_id\tage\nP2\t30\n{typed}\t61\n", encoding="utf-8")
+    with pytest.raises(InputError, match=f"row 2.*{message}"):
+        analyze(tmp_path, progress=lambda *_: pytest.fail("decoding began"))
+
+
+def test_a_blocked_design_is_not_counted_as_above_chance(tmp_path):
+    result = analyze(store(tmp_path, make_recording("aaaaaabbbbbb")), permutations=0)
+    assert (result.participants[0].balanced_accuracy, result.participants[0].confounded) == (1, True)
+    assert "<b>0 of 1</b>" in result.report.read_text(encoding="utf-8")

@@ -89,7 +89,7 @@ def test_a_search_of_subsets_reports_each_size_whatever_the_number_of_jobs():
     assert [estimate.choices for estimate in (result.headline, *result.others)] == [2, 3]
     assert result.headline.balanced_accuracy > 0.8
     assert result.headline.p_method == "2 permutations within runs, on 1 of the 2 repeats"
-    assert (len(result.tables["subsets"]), reports[-1]) == (10, (2, 2))
+    assert (len(result.tables["subsets"]), reports[-1]) == (10, (4, 4))
     with parallel_config("threading"):
         assert run(data, BAGGED, K_FOLD, SIZES, 2, jobs=2) == result
 

@@ -11,14 +11,6 @@ def test_the_chance_limit_is_the_published_one_and_rises_for_unequal_classes():
     assert metrics.chance_limit(np.array([65, 5])) > metrics.chance_limit(np.array([35, 35]))
 
 
-@pytest.mark.parametrize(
-    ("size", "subsets", "limits"),
-    [(2, 15, (0.368, 0.632)), (3, 20, (0.232, 0.442)), (4, 15, (0.172, 0.336)), (5, 6, (0.143, 0.265))],
-)
-def test_adjusted_wald_limits_are_the_published_ones(size, subsets, limits):
-    assert metrics.adjusted_wald_limits(60 * size, size, 0.05 / subsets) == pytest.approx(limits, abs=6e-4)
-
-
 def test_the_interval_is_wilsons():
     expected = binomtest(45, 60).proportion_ci(method="wilson")
     assert metrics.confidence_interval(0.75, np.array([30, 30])) == pytest.approx(tuple(expected))
@@ -38,6 +30,11 @@ def test_always_deciding_for_the_larger_class_is_chance():
     ("labels", "runs", "words"),
     [
         ("a" * 10 + "b" * 10, 1, "long stretches"),
+        ("aaaaaabbbbbb", 1, "long stretches"),
+        ("aaaaabbbbbba", 1, "long stretches"),
+        ("aaabbb", 1, "long stretches"),
+        ("ab" * 6, 1, "alternate strictly"),
+        ("aaaaabbbbbabbab", 3, "with block"),
         ("ab" * 10, 1, "alternate strictly"),
         ("abc" * 8, 2, "alternate strictly"),
         ("aaab" * 9 + "abbb" * 9, 1, "earlier"),

@@ -109,10 +109,3 @@ def test_one_real_participant_without_tables_gets_a_plain_report(tmp_path):
 def test_the_chosen_pair_is_drawn_against_the_prescribed_one(tmp_path):
     page = Page(write(tmp_path, [full(0)], "replayed"))
     assert {"Chosen and prescribed pairs", "math and rest", "REPLAYED DATA"} <= set(page.texts)
-
-
-def test_rounding_error_is_not_drawn_as_a_response(tmp_path):
-    rows = [row | {"mean": row["mean"] * 1e-15, "sem": 1e-15} for row in full(0).tables["averages"]]
-    assert (
-        "The channels cancel in their mean" in Page(write(tmp_path, [participant(1, tables={"averages": rows})])).texts
-    )

@@ -76,6 +76,13 @@ def full(index, tasks=TASKS):
             "condition chromophore seconds mean sem",
             ((task, c, s, n * (5 <= s <= 9) + 0.1 * score() * (s > 0), 0.05) for (n, task), c, s in curves),
         ),
+        "channel_averages": rows(
+            "condition chromophore channel seconds mean",
+            (
+                (task, c, channel, s, n * (5 <= s <= 9) * (channel == "S4_D1") + 0.1 * score())
+                for (n, task), c, channel, s in product(enumerate(tasks[:2]), ("HbO", "HbR"), channels, range(-5, 16))
+            ),
+        ),
         "quality": rows(
             "channel run coupling saturated flat motion", ((c, "1", 0.9, 0, False, None) for c in channels)
         ),

@@ -55,9 +55,7 @@ def test_correlations_have_the_published_p_values(r, n, p):
 
 
 def test_adjusted_wald_limits_are_the_published_ones():
-    picked = [
-        estimate(0.5, str(n), "abcdef", choices=n, confusion=np.diag([10 * n] * 6).tolist()) for n in (2, 3, 4, 5)
-    ]
+    picked = [estimate(0.5, str(n), "abcdef", choices=n, trials=60 * n) for n in (2, 3, 4, 5)]
     found = rows("chance_limits", [participant(1, **picked[0], others=[Estimate(**own) for own in picked[1:]])])
     limits = [(round(100 * row["low"], 1), round(100 * row["high"], 1)) for row in found]
     assert limits == [(36.8, 63.2), (23.2, 44.2), (17.2, 33.6), (14.3, 26.5)]
@@ -117,7 +115,9 @@ def test_post_hoc_tests_find_the_better_feature_type():
 
 def test_grand_averages_differ_where_the_conditions_do():
     found = [row for row in rows("averages") if row["factor"] == "HbO" and row["p_adjusted"] < 0.001]
-    assert [(row["start"], row["end"]) for row in found] == [(5, 9)]
+    summary, span = found
+    assert "of 9 channels differ" in summary["note"]
+    assert (span["channel"], span["start"], span["end"]) == ("S4_D1", 5, 9)
 
 
 def test_covariates_are_read_as_people_type_them_and_a_slip_is_named():
