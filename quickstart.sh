@@ -46,5 +46,5 @@ fi
 
 case $action in
     demo) exec .venv/bin/nirscue demo "$@" ;;
-    test) exec .venv/bin/pytest --numprocesses 2 --dist worksteal "$@" ;;
+    test) exec .venv/bin/pytest --numprocesses 3 --dist loadgroup "$@" ;;
 esac

@@ -4,11 +4,11 @@ NAMES = (
     *("space", "return", "tab", "backspace", "delete", "insert", "home", "end", "pageup", "pagedown"),
     *("left", "right", "up", "down", "comma", "period", "slash", "backslash", "minus", "equal", "semicolon"),
     *("apostrophe", "bracketleft", "bracketright", "grave", "plus", "hash", "less"),
-    *(side + name for side in "lr" for name in ("shift", "ctrl", "alt")),
+    *(side + name for side in "lr" for name in ("shift", "alt")),
     *(f"f{number}" for number in range(1, 21)),
     *(f"num_{name}" for name in (*range(10), "enter", "add", "subtract", "multiply", "divide")),
 )
-"""Besides letters and digits."""
+"""Besides letters and digits. Ctrl is not among them: it makes the dashboard's commands."""
 
 ESCAPE = "escape"
 """Belongs to the experimenter."""

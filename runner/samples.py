@@ -26,6 +26,10 @@ class Layout(BaseModel):
     """Where each of `columns` stands in a sample."""
     aux: dict[str, int] = {}
     """Every other column of a sample, by name."""
+    device: str | None = None
+    """The name of the device profile that read the stream."""
+    code_name: str | None = None
+    """The name under which the device's software looks for marker codes."""
     speed: float = 1.0
     """Seconds of session time per second of the clock."""
 

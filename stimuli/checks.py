@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 
+from paradigms.keys import ESCAPE, NAMES, is_key
 from paradigms.timeline import Ask, Cards, Input, Legend, Phase, Picture, Series, Settings, Text, Verdict
 from stimuli.drawing import fonts, shaping
 from stimuli.drawing.lettering import tidy
@@ -95,12 +96,12 @@ def _key_problems(controls: Input) -> Iterator[str]:
     for value, names in controls.keys.items():
         for name in names:
             key = keys.canonical(name)
-            if key == keys.ESCAPE:
+            if key == ESCAPE:
                 yield f'Esc belongs to the experimenter, so it cannot answer "{value}". Choose another key.'
-            elif not keys.is_key(key):
+            elif not is_key(key):
                 yield (
                     f'"{name}", given for "{value}", is not the name of a key. Use a letter, a digit or a name such as '
-                    f'"left", "space" or "f1".{_suggestion(key, keys.NAMES)}'
+                    f'"left", "space" or "f1".{_suggestion(key, NAMES)}'
                 )
 
 

@@ -7,11 +7,11 @@ from itertools import islice
 from math import floor, inf
 from typing import Any
 
+from paradigms.keys import ESCAPE
 from paradigms.timeline import Feedback, Input, Series
 from stimuli import views
 from stimuli.feed import Feed
 from stimuli.messages import Cue, Decided, Escape, Frame, Notice, Offset, Onset, Report, Response
-from stimuli.responses.keys import ESCAPE
 from stimuli.responses.mapping import Key, answer, uses_keyboard
 from stimuli.stage import ButtonBox, Speaker, Stage
 from stimuli.views import View

@@ -11,13 +11,13 @@ import pyglet
 from PIL import Image, ImageColor
 from psychopy import logging, visual
 
+from paradigms.keys import ESCAPE
 from paradigms.timeline import Phase, Point, Settings
 from stimuli.drawing import heatmap
 from stimuli.drawing.gauge import gauge
 from stimuli.drawing.sprite import Art, Box, Sprite
 from stimuli.messages import Frame
 from stimuli.refresh import measure_refresh_rate
-from stimuli.responses.keys import ESCAPE
 from stimuli.responses.mapping import Click, Key, Press
 from stimuli.scene import lay_out
 from stimuli.views import View

@@ -11,18 +11,24 @@ _UNLABELLED = "phase_task"
 
 def task_events(events: Sequence[Event], rate: float) -> list[Event]:
     """The task phases in order, whatever their status. Of rows that repeat one, a rejected or interrupted row holds."""
-    finished_first = sorted((event for event in events if event.phase == "task" and event.trial_type != _UNLABELLED), key=lambda e: e.status != "ok")
+    finished_first = sorted(
+        (event for event in events if event.phase == "task" and event.trial_type != _UNLABELLED),
+        key=lambda e: e.status != "ok",
+    )
     distinct = {(event.first_sample(rate), event.trial_type): event for event in finished_first}
     return [distinct[key] for key in sorted(distinct)]
 
 
 def baseline_span(events: Sequence[Event], rate: float) -> tuple[int, int] | None:
-    """The samples (first, stop) of the first baseline phase, if it comes before every task. They stop at the first."""
+    """The samples (first, stop) of the first baseline phase, which lasts until the next phase."""
     baseline = min((event for event in events if event.phase == "baseline"), key=lambda e: e.onset, default=None)
     if baseline is None:
         return None
     start = baseline.first_sample(rate)
-    stop = min([start + round(baseline.duration * rate), *(e.first_sample(rate) for e in events if e.phase == "task")])
+    phases = [
+        e for e in events if e.phase == "task" or (e.onset > baseline.onset and e.trial_type.startswith("phase_"))
+    ]
+    stop = min((e.first_sample(rate) for e in phases), default=start + round(baseline.duration * rate))
     return (max(start, 0), stop) if stop > max(start, 0) else None
 
 

@@ -66,6 +66,11 @@ def _named_files(checked: Checked) -> list[Problem]:
                 _load(key, value)
             except InputError as error:
                 problems.append(checked.locate(key, str(error)))
+    if not problems and checked.paradigm and any(block.train for block in checked.paradigm.content.block.values()):
+        from analysis.recipe import load_recipe
+
+        if obstacle := load_recipe(checked.paradigm.recipe or "default").online_obstacle:
+            problems.append(checked.locate("recipe", obstacle))
     return problems
 
 

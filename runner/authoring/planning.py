@@ -25,8 +25,9 @@ def plan_lines(timeline: Timeline) -> list[str]:
     title = timeline.title or timeline.paradigm
     lines = [f"{title}: session {timeline.session} of {timeline.sessions}, seed {timeline.seed}"]
     for block in timeline.blocks:
-        counts = Counter(trial.condition or "labelled by the response" for trial in block.trials)
-        kind = " (practice)" if block.practice else ""
+        unknown = "answer unknown" if block.online and block.online.communication else "labelled by the response"
+        counts = Counter(trial.condition or unknown for trial in block.trials)
+        kind = " (practice)" if block.practice else " (decoded online)" if block.online else ""
         lines += ["", f"{block.name}{kind}: {len(block.trials)} trials, {length(block.phases())}"]
         if block.baseline:
             lines.append(f"  first       {_phase_text(block.baseline)}")

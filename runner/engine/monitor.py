@@ -7,7 +7,7 @@ import numpy as np
 from analysis.montage import Montage
 from analysis.signal.path import SignalPath
 from analysis.signal.settings import BeerLambert, Filter, SignalSettings
-from paradigms.timeline import Phase
+from runner.engine.observer import Observer
 from runner.engine.status import Traces
 from runner.samples import Chunk, Layout
 
@@ -18,7 +18,7 @@ _SIGNAL = SignalSettings(
 )
 
 
-class Monitor:
+class Monitor(Observer):
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._path = SignalPath(
@@ -37,9 +37,6 @@ class Monitor:
         points = np.column_stack([chunk.times, means])[-self._count % self._stride :: self._stride]
         self._count += len(means)
         self._points.extend(points[np.isfinite(points).all(axis=1)].tolist())
-
-    def onset(self, phase: Phase, condition: str | None, time: float) -> None:
-        pass
 
     def traces(self) -> Traces:
         """Safe to call from another thread."""

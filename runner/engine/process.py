@@ -10,7 +10,8 @@ import paradigms
 from analysis.io.bids import Study
 from runner.authoring.checking import refuse_unpresentable
 from runner.engine.address import Address
-from runner.engine.engine import Engine
+from runner.engine.conductor import Conductor
+from runner.engine.desk import Desk
 from runner.engine.monitor import Monitor
 from runner.engine.server import Server
 from runner.engine.setup import plan_session, refuse_repeat
@@ -20,6 +21,7 @@ from runner.engine.worker import separate_worker
 from runner.errors import BAD_INPUT, RunError
 from runner.journal.places import exclusive, journal_path
 from runner.journal.store import Journal
+from runner.loop.feedback import FeedbackSource
 from runner.lsl import scope
 from runner.request import Request
 from stimuli import messages
@@ -69,7 +71,7 @@ class LiveSession:
         from runner.lsl.markers import Markers
 
         markers = Markers(f"nirscue-{header.participant}")
-        inlet, listener = open_source(header, stack)
+        inlet, ears = open_source(header, stack)
         status.origin = inlet.layout.origin
         sound = any(phase.speech for phase in timeline.phases())
         if sound and request.auto_respond and inlet.layout.origin != "real" and not _has_speaker():
@@ -79,6 +81,7 @@ class LiveSession:
             settings=timeline.settings, windowed=request.windowed, speed=inlet.layout.speed, sound=sound
         )
         stage = stack.enter_context(WindowStage(opening, unattended=request.auto_respond))
+        feedback = FeedbackSource.of(header, inlet.layout)
         self._monitor = Monitor(inlet.layout)
         status.notices += stage.wait_until_ready()
         inlet.start()
@@ -89,16 +92,16 @@ class LiveSession:
         path = journal_path(request.study, header.participant, timeline.session)
         stack.enter_context(exclusive(path))
         refuse_repeat(header)
-        return Engine(
+        desk = Desk(
             journal=stack.enter_context(Journal.create(path, header)),
             source=inlet,
             stage=stage,
             worker=stack.enter_context(separate_worker()),
             status=status,
             orders=server.orders,
-            observers=[markers, self._monitor],
-            on_task=listener,
-        ).run()
+            observers=[markers, self._monitor, *ears],
+        )
+        return Conductor(desk, feedback).run()
 
 
 def _has_speaker() -> bool:

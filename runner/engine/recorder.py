@@ -42,10 +42,10 @@ class Recorder:
 
     def log(self, time: float, kind: str, /, **data: Any) -> None:
         self.journal.add_entry(self.run, time, kind, data)
-        self._urgent = True
+        self._urgent |= kind != "feedback"
 
     def commit_if_due(self, now: float) -> None:
-        """Entries are made durable at once, samples every tenth of a second."""
+        """Entries are made durable at once; samples and feedback every tenth of a second."""
         if self._urgent or now - self._committed >= _COMMIT_EVERY:
             self.journal.commit()
             self._committed, self._urgent = now, False

@@ -1,23 +1,35 @@
 """Answers for a session that has nobody in front of the screen."""
 
 import random
+from typing import Self
 
 from paradigms.timeline import Phase, Trial
+from runner.journal.store import SessionHeader
 
 
 class Responder:
     """Seeded, so that a simulated participant's signal and button press tell the same story."""
 
-    def __init__(self, person: str, session: int) -> None:
+    def __init__(self, person: str, session: int, answers: tuple[str, ...] = ()) -> None:
+        """`answers` are what a question can be answered with where no phase asks for it."""
         self._person = person
         self._session = session
+        self._answers = answers
+
+    @classmethod
+    def of(cls, header: SessionHeader) -> Self:
+        timeline = header.timeline
+        talks = [block.online.communication for block in timeline.blocks if block.online]
+        answers = next((talk.answers for talk in talks if talk), ())
+        return cls(f"{header.participant}/{timeline.seed}", timeline.session, answers)
 
     def intent(self, trial: Trial) -> str | None:
         """The class that the participant has in mind."""
         if trial.condition is not None:
             return trial.condition
         ask = next((phase.ask for phase in trial.phases if phase.ask and phase.ask.labels_trial), None)
-        return self._chance(trial.number).choice(ask.options).value if ask else None
+        answers = [option.value for option in ask.options] if ask else self._answers
+        return self._chance(trial.number).choice(answers) if answers else None
 
     def answer(self, phase: Phase, trial: Trial | None) -> str | None:
         if phase.ask is None:

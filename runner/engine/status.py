@@ -4,15 +4,70 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-State = Literal["starting", "running", "saving", "finished", "stopped", "failed"]
+State = Literal["starting", "preflight", "running", "paused", "saving", "finished", "stopped", "failed"]
+
+
+class Check(BaseModel):
+    """One line of the preflight. A session cannot begin while any has failed."""
+
+    name: str
+    result: Literal["waiting", "ok", "warning", "failed"]
+    text: str
 
 
 class Traces(BaseModel):
-    """The mean over channels, in micromolar, against seconds before now."""
+    """The last minute's mean over the good channels, in micromolar, against seconds before the newest sample."""
 
     seconds: list[float] = []
     hbo: list[float] = []
     hbr: list[float] = []
+    events: list[tuple[float, str]] = []
+    """The onset of each task, with its class if that is known."""
+
+
+class ChannelState(BaseModel):
+    """A channel over the last ten seconds. `x` and `y` are flat positions in cm, y upwards."""
+
+    name: str
+    x: float
+    y: float
+    hbo: float | None = None
+    coupling: float | None = None
+    """The scalp coupling index; 0.75 and more is good, under 0.5 poor. None where it cannot be measured."""
+    fault: Literal["saturated", "flat", "missing"] | None = None
+
+
+class Signal(BaseModel):
+    name: str = ""
+    """The stream's."""
+    nominal_rate: float = 0.0
+    rate: float | None = None
+    """As measured over the last ten seconds."""
+    silence: float = 0.0
+    """Seconds since samples last arrived."""
+    traces: Traces = Traces()
+    channels: list[ChannelState] = []
+    coupling_obstacle: str | None = None
+    """Why scalp coupling cannot be judged."""
+
+
+class ParticipantScreen(BaseModel):
+    """What the participant sees and hears, in words. It never shows the feedback itself, which may be sham."""
+
+    text: list[str] = []
+    figures: list[str] = []
+    """Such as "fixation", "feedback", "tangram" or "picture"."""
+    options: list[str] = []
+    speech: str | None = None
+
+
+class LogLine(BaseModel):
+    number: int
+    """Counts up through the session."""
+    time: str
+    """Local, as HH:MM:SS."""
+    kind: Literal["notice", "alarm", "order", "response", "decision"]
+    text: str
 
 
 class Status(BaseModel):
@@ -24,19 +79,42 @@ class Status(BaseModel):
     title: str = ""
     session: int = 0
     origin: str = "real"
+    checks: list[Check] = []
     block: int = 0
     blocks: int = 0
     trial: int = 0
     trials: int = 0
     phase: str = ""
     condition: str | None = None
+    phase_duration: float | None = None
     phase_left: float | None = None
+    """Both None in a self-paced phase."""
     done: float = 0.0
     total: float = 0.0
-    """`done` and `total` are seconds of timed phases."""
+    """Seconds of timed phases: those that have begun, and all."""
+    screen: ParticipantScreen = ParticipantScreen()
+    pause_due: bool = False
+    """The session will pause before the next trial."""
     samples: int = 0
-    traces: Traces = Traces()
-    notices: list[str] = []
+    signal: Signal | None = None
+    """None before the stream is open, and with markers only."""
+    bad_channels: dict[str, str] = {}
+    """Those that the experimenter marked, with the reason."""
+    dropped_frames: int = 0
+    decision: str | None = None
+    """The latest online decision or answer."""
+    right: int = 0
+    decided: int = 0
+    """The block's running score."""
+    takes_questions: bool = False
+    takes_choices: bool = False
+    """A typed question is awaited, and it needs four choices."""
+    watched: bool = False
+    """A dashboard has attached."""
+    alarms: dict[str, str] = {}
+    """What is wrong now, by its subject: "stream", "window" or "disk". Each ends when its cause does."""
+    log: list[LogLine] = []
+    """The latest 100 lines."""
     error: str | None = None
     bad_input: bool = False
 
@@ -46,4 +124,34 @@ class Status(BaseModel):
 
 
 class Order(BaseModel):
-    action: Literal["stop"]
+    """
+    watch                      a dashboard is here, so typed questions can come
+    begin                      leave the preflight
+    test-sound, test-buttons   in the preflight; the outcome appears among the checks
+    pause, resume              pause before the next trial; `resume` also reopens a window that was lost
+    reject, repeat             the trial under way, or else the last; `repeat` also plays it again at the block's end
+    bad-channel, good-channel  the channel that `channel` names, for the reason in `text`
+    note                       `text`
+    ask, end-questions         a typed question: `text`, and four `choices` if it takes them
+    stop                       end now, keeping everything; in the preflight, leave nothing behind
+    """
+
+    action: Literal[
+        "watch",
+        "begin",
+        "test-sound",
+        "test-buttons",
+        "pause",
+        "resume",
+        "reject",
+        "repeat",
+        "bad-channel",
+        "good-channel",
+        "note",
+        "ask",
+        "end-questions",
+        "stop",
+    ]
+    text: str = ""
+    channel: str = ""
+    choices: tuple[str, ...] = ()

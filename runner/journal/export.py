@@ -1,19 +1,21 @@
 """Derive BIDS runs from a journal."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from analysis.io.atomic import write_text
 from analysis.io.bids import Study
 from analysis.io.stamps import regularise
+from analysis.io.tsv import format_table
 from analysis.recording import Event, Recording
 from paradigms.timeline import NON_TASK_PREFIX, TASK_PHASE
+from runner.journal.answers import export_answers
 from runner.journal.phases import PlayedPhase, played_phases
 from runner.journal.places import study_of
 from runner.journal.store import Journal, RunHeader
+from runner.samples import Chunk
 
 
 def export(path: Path, last_run: int | None = None) -> list[Path]:
@@ -22,87 +24,91 @@ def export(path: Path, last_run: int | None = None) -> list[Path]:
     written = []
     with Journal(path) as journal:
         participant, session = journal.header.participant, journal.header.timeline.session
-        for run, header in journal.runs().items():
-            if (last_run and run > last_run) or study.has_run(participant, session, header.task, header.number):
+        for number, header in journal.runs().items():
+            if (last_run and number > last_run) or study.has_run(participant, session, header.task, header.number):
                 continue
-            if recording := _recording(journal, run, header):
+            if chunks := list(journal.chunks(number)):
+                run = _Run(journal, number, header, chunks)
+                name = f"sub-{participant}_ses-{session}_task-{header.task}_run-{header.number}_feedback.tsv"
+                run.write_feedback(study.root / "derivatives" / "nirscue" / "feedback" / name)
                 written.append(
                     study.write_run(
-                        recording, participant=participant, session=session, task=header.task, run=header.number
+                        run.recording(), participant=participant, session=session, task=header.task, run=header.number
                     )
                 )
-        _export_answers(journal, study)
+        export_answers(journal, study)
     return written
 
 
-def _export_answers(journal: Journal, study: Study) -> None:
-    header = journal.header
-    asks = {
-        (phase.ask.questionnaire, phase.ask.item): phase.ask
-        for phase in header.timeline.phases()
-        if phase.ask and phase.ask.questionnaire
-    }
-    speeds = {run: each.layout.speed for run, each in journal.runs().items()}
-    answers: dict[str, dict[str, str | float]] = defaultdict(dict)
-    columns: dict[str, dict[str, Any]] = defaultdict(dict)
-    for phase in played_phases(journal) if asks else ():
-        if phase.item and phase.response is not None and phase.responded is not None:
-            name, item = phase.item
-            levels = {option.value: option.label or option.value for option in asks[name, item].options}
-            seconds = round((phase.responded - phase.onset) * speeds[phase.run], 4)
-            answers[name] |= {item: phase.response, f"{item}_response_time": seconds}
-            columns[name][item] = {"Description": phase.prompt or item, "Levels": levels}
-            columns[name][f"{item}_response_time"] = {"Description": f"Time taken to answer {item}.", "Units": "s"}
-    for name, given in answers.items():
-        study.add_answers(
-            name, given, participant=header.participant, session=header.timeline.session, columns=columns[name]
+class _Run:
+    def __init__(self, journal: Journal, number: int, header: RunHeader, chunks: list[Chunk]) -> None:
+        self._journal, self._number, self._header, self._chunks = journal, number, header, chunks
+        self._speed = header.layout.speed
+        self._times = np.concatenate([chunk.times for chunk in chunks])
+        self._grid = regularise((self._times - self._times[0]) * self._speed, fallback_rate=header.layout.rate)
+
+    def recording(self) -> Recording:
+        events = [self._event(phase) for phase in played_phases(self._journal, self._number)]
+        events += [Event.gap(onset, duration) for onset, duration in self._grid.gaps]
+        return self._header.layout.recording(
+            self._grid.place(np.concatenate([chunk.values for chunk in self._chunks])),
+            rate=self._grid.rate,
+            events=tuple(sorted(events, key=lambda event: event.onset)),
+            metadata=self._sidecar(),
         )
 
+    def write_feedback(self, path: Path) -> None:
+        """A row for each frame that reached the screen. A channel that was left out has no value."""
+        rows = [
+            {
+                "onset": self._seconds(entry.time),
+                "delay": entry.time - entry.data["received"],
+                "level": entry.data["level"],
+                "stale": int(entry.data["stale"]),
+                **entry.data["hbo"],
+            }
+            for entry in self._journal.entries("feedback", run=self._number)
+        ]
+        if rows:
+            write_text(path, format_table(list(dict.fromkeys(name for row in rows for name in row)), rows))
 
-def _recording(journal: Journal, run: int, header: RunHeader) -> Recording | None:
-    chunks = list(journal.chunks(run))
-    if not chunks:
-        return None
-    layout, timeline = header.layout, journal.header.timeline
-    times = np.concatenate([chunk.times for chunk in chunks])
-    grid = regularise((times - times[0]) * layout.speed, fallback_rate=layout.rate)
+    def _seconds(self, time: float) -> float:
+        return float(self._grid.seconds((time - self._times[0]) * self._speed))
 
-    def seconds(time: float) -> float:
-        return float(grid.seconds(np.array([(time - times[0]) * layout.speed]))[0])
+    def _sidecar(self) -> dict[str, Any]:
+        timeline, index = self._journal.header.timeline, self._header.block
+        block = timeline.blocks[index]
+        sidecar = {
+            "Paradigm": timeline.paradigm,
+            "Recipe": timeline.recipe,
+            "Block": block.name,
+            "BlockNumber": None if block.practice else sum(not each.practice for each in timeline.blocks[: index + 1]),
+            "Practice": block.practice,
+            "Seed": timeline.seed,
+            "TaskPair": self._journal.pair,
+            "Speed": self._speed,
+            "NominalSamplingFrequency": self._header.layout.rate,
+        }
+        for entry in self._journal.entries("sidecar", run=self._number):
+            sidecar |= entry.data
+        return {key: value for key, value in sidecar.items() if value is not None}
 
-    events = [_event(phase, seconds, layout.speed, times[-1]) for phase in played_phases(journal, run)]
-    events += [Event.gap(onset, duration) for onset, duration in grid.gaps]
-    block = timeline.blocks[header.block]
-    metadata = {
-        "Paradigm": timeline.paradigm,
-        "Recipe": timeline.recipe,
-        "Block": block.name,
-        "Practice": block.practice,
-        "Seed": timeline.seed,
-        "Speed": layout.speed,
-        "NominalSamplingFrequency": layout.rate,
-    }
-    return layout.recording(
-        grid.place(np.concatenate([chunk.values for chunk in chunks])),
-        rate=grid.rate,
-        events=tuple(sorted(events, key=lambda event: event.onset)),
-        metadata={key: value for key, value in metadata.items() if value is not None},
-    )
-
-
-def _event(phase: PlayedPhase, seconds: Callable[[float], float], speed: float, last_sample: float) -> Event:
-    onset = seconds(phase.onset)
-    end = max(phase.onset, last_sample) if phase.offset is None else phase.offset
-    return Event(
-        onset=onset,
-        duration=(end - phase.onset) * speed,
-        trial_type=phase.condition if phase.name == TASK_PHASE and phase.condition else NON_TASK_PREFIX + phase.name,
-        phase=phase.name,
-        trial=phase.trial,
-        planned_onset=onset + (phase.planned - phase.onset) * speed,
-        prompt=phase.prompt,
-        response=phase.response,
-        response_time=None if phase.responded is None else (phase.responded - phase.onset) * speed,
-        status=phase.status,
-        extra={"dropped_frames": phase.dropped_frames},
-    )
+    def _event(self, phase: PlayedPhase) -> Event:
+        onset, details = self._seconds(phase.onset), dict(phase.details)
+        end = max(phase.onset, self._times[-1]) if phase.offset is None else phase.offset
+        sample = details.pop("sample", None)
+        return Event(
+            onset=onset,
+            duration=(end - phase.onset) * self._speed,
+            trial_type=(phase.name == TASK_PHASE and phase.condition) or NON_TASK_PREFIX + phase.name,
+            phase=phase.name,
+            trial=phase.trial,
+            planned_onset=onset + (phase.planned - phase.onset) * self._speed,
+            prompt=details.pop("prompt", phase.prompt),
+            response=phase.response,
+            response_time=None if phase.responded is None else (phase.responded - phase.onset) * self._speed,
+            decoded=details.pop("decoded", None),
+            status=phase.status,
+            sample=None if sample is None else int(self._grid.rows[sample]),
+            extra={"dropped_frames": phase.dropped_frames, **details},
+        )

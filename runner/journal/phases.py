@@ -1,7 +1,8 @@
 """What happened in each phase, pieced together from the journal's entries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
+from typing import Any
 
 from runner.journal.store import Journal
 
@@ -29,14 +30,18 @@ class PlayedPhase:
     response: str | None = None
     responded: float | None = None
     status: str = "ok"
+    details: dict[str, Any] = field(default_factory=dict)
+    """What became known after the onset: the first sample, a decision, an answer."""
 
 
 def played_phases(journal: Journal, run: int | None = None) -> list[PlayedPhase]:
     phases: dict[tuple[int, int], PlayedPhase] = {}
-    for entry in journal.entries("onset", "response", "offset", run=run):
+    for entry in journal.entries("onset", "response", "offset", "detail", run=run):
         key = entry.run, entry.data["cue"]
         if entry.kind == "onset":
             phases[key] = PlayedPhase(run=entry.run, onset=entry.time, **entry.data)
+        elif entry.kind == "detail":
+            phases[key].details |= {name: value for name, value in entry.data.items() if name != "cue"}
         elif entry.kind == "response":
             phases[key].response, phases[key].responded = entry.data["value"], entry.time
         else:

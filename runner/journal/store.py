@@ -34,6 +34,10 @@ class SessionHeader(BaseModel):
     participant: str
     request: Request
     timeline: Timeline
+    pair: tuple[str, str] | None = None
+    """The participant's increasing and decreasing task, if the timeline needs them and they were known at the start."""
+    sham: str | None = None
+    """The recording that feedback is replayed from."""
     sources: dict[str, str]
     """The text of the paradigm and of each file that it names."""
     versions: dict[str, str]
@@ -134,6 +138,11 @@ class Journal:
         )
         rows = self._db.execute(query, (*kinds, run, run))
         return [Entry(number, time, kind, json.loads(data)) for number, time, kind, data in rows]
+
+    @property
+    def pair(self) -> tuple[str, str] | None:
+        """As it was known at the start, or chosen during the session."""
+        return next((tuple(entry.data["tasks"]) for entry in self.entries("pair")), self.header.pair)
 
     @property
     def finished(self) -> bool:

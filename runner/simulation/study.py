@@ -8,7 +8,9 @@ from pathlib import Path
 import paradigms
 from analysis.io.bids import Study
 from analysis.montage import load_montage
-from runner.engine.engine import Engine
+from runner.engine.conductor import Conductor
+from runner.engine.desk import Desk
+from runner.engine.responder import Responder
 from runner.engine.setup import plan_session, refuse_repeat
 from runner.engine.status import Status
 from runner.engine.worker import InlineWorker
@@ -16,6 +18,7 @@ from runner.errors import UsageError
 from runner.journal.places import exclusive, journal_path
 from runner.journal.store import Journal, SessionHeader
 from runner.request import Request
+from runner.simulation.ear import Ear
 from runner.simulation.participant import DEFAULT_MONTAGE, SimulatedParticipant
 from runner.simulation.virtual import VirtualSource, VirtualStage
 
@@ -86,11 +89,12 @@ def simulate_session(header: SessionHeader) -> None:
     with exclusive(path):
         refuse_repeat(header)
         with Journal.create(path, header, durable=False) as journal:
-            Engine(
+            desk = Desk(
                 journal=journal,
                 source=VirtualSource(participant, stage),
                 stage=stage,
                 worker=InlineWorker(),
                 status=Status(),
-                on_task=participant.think,
-            ).run()
+                observers=[Ear(Responder.of(header), participant.think)],
+            )
+            Conductor(desk).run()

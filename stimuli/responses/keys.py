@@ -1,6 +1,6 @@
-"""The names of keys, which are PsychoPy's, and how they look on the screen."""
+"""The names that keyboards report for keys, and how keys look on the screen."""
 
-ESCAPE = "escape"
+from paradigms.keys import SPELLINGS
 
 _SIGNS = {
     ",": "comma", ".": "period", "/": "slash", "\\": "backslash", ";": "semicolon", "'": "apostrophe", "-": "minus",
@@ -15,11 +15,7 @@ _ALIASES = {
     "num_prior": "num_9",
     "quoteleft": "grave",
     "pound": "hash",
-    "enter": "return",
-    "esc": ESCAPE,
-    "spacebar": "space",
-    "page_up": "pageup",
-    "page_down": "pagedown",
+    **SPELLINGS,
 }
 _CAPTIONS = {
     **{name: sign for sign, name in _SIGNS.items()},
@@ -32,25 +28,10 @@ _CAPTIONS = {
     "pagedown": "PgDn",
 }
 
-NAMES = frozenset(
-    [
-        *_CAPTIONS,
-        *("space", "tab", "backspace", "delete", "insert", "home", "end"),
-        *(side + name for side in "lr" for name in ("shift", "ctrl", "alt")),
-        *(f"f{number}" for number in range(1, 21)),
-        *(f"num_{name}" for name in (*range(10), "enter", "add", "subtract", "multiply", "divide")),
-    ]
-)
-"""Besides letters and digits."""
-
 
 def canonical(name: str) -> str:
     name = "_".join(name.lower().split()) or "space"
     return _ALIASES.get(name, name)
-
-
-def is_key(name: str) -> bool:
-    return name in NAMES or (len(name) == 1 and name.isalnum())
 
 
 def caption(name: str) -> str:

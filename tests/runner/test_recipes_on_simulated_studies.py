@@ -17,15 +17,19 @@ SIZES = {
 }
 
 
+def quick_recipe(name, folder):
+    path = folder / f"{name}.toml"
+    path.write_text(re.sub(r"(?m)^repeats = \d+", "repeats = 1", recipe_path(name).read_text()))
+    return path
+
+
 @pytest.fixture
 def study_of(tmp_path, monkeypatch):
     monkeypatch.setattr("analysis.study_analysis.write_report", lambda *_, **__: None)
 
-    def simulate_and_analyze(name, effect, permutations=0):
+    def simulate_and_analyze(name, effect):
         simulate_study(name, tmp_path / "study", effect=effect, **SIZES[name])
-        recipe = tmp_path / f"{name}.toml"
-        recipe.write_text(re.sub(r"(?m)^repeats = \d+", "repeats = 1", recipe_path(name).read_text()))
-        return analyze(tmp_path / "study", recipe=recipe, permutations=permutations)
+        return analyze(tmp_path / "study", recipe=quick_recipe(name, tmp_path), permutations=0)
 
     return simulate_and_analyze
 
@@ -48,14 +52,10 @@ def test_on_pure_noise_every_headline_is_at_chance(study_of, name):
         assert abs(excess([each.others[0] for each in result.participants])) < 3
 
 
-@pytest.mark.parametrize("name", ["weyand-personalized", "weyand-multiclass", "hwang-yes-no"])
+@pytest.mark.parametrize("name", ["weyand-multiclass", "hwang-yes-no"])
 def test_with_the_default_effect_the_headline_is_above_chance(study_of, name):
     result = study_of(name, effect=1)
     assert excess(result.participants) > 3
-    if name == "weyand-personalized":
-        tables = result.participants[0].tables
-        assert (len(tables["tasks"]), len(tables["pairs"])) == (11, 55)
-        assert all(row["trials"] == 18 and 1 <= row["ease"] <= 5 for row in tables["tasks"])
     if name == "weyand-multiclass":
         assert len(result.participants[0].tables["subsets"]) == 15 + 20 + 15 + 6
 

@@ -1,0 +1,1 @@
+"""Decoding as the samples arrive, with the same steps as offline."""

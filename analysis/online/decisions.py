@@ -1,0 +1,87 @@
+"""Decide trials from a stream of samples, live or from a stored run."""
+
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+
+import numpy as np
+
+from analysis.decoding.decoder import restore
+from analysis.errors import InputError
+from analysis.features.events import baseline_span
+from analysis.features.extraction import Extractor
+from analysis.montage import Column, Montage
+from analysis.online.running import RunningSignal
+from analysis.online.stored import StoredDecoder
+from analysis.recording import Kind, Recording
+from analysis.signal.path import SignalPath, convertible_channels
+
+_MARGIN = 60.0  # seconds of haemoglobin kept beyond one epoch
+
+
+class Decider:
+    """Samples are counted from the run's first, and only those that the device sent count."""
+
+    def __init__(self, stored: StoredDecoder, *, montage: Montage, columns: Sequence[Column], kind: Kind) -> None:
+        present = convertible_channels(montage, columns, kind)
+        if missing := [name for name in stored.channels if name not in present]:
+            raise InputError(f"the decoder needs channel {missing[0]}, which this montage lacks. Use the same cap.")
+        self._order = [[name for name in present if name in stored.channels].index(name) for name in stored.channels]
+        self._estimator = restore(stored.weights)
+        self._extractor = Extractor(
+            stored.features,
+            channels=stored.channels,
+            places=np.array(stored.places),
+            rate=stored.rate,
+            window=stored.window,
+        )
+        self.span = self._extractor.span
+        """The samples that a decision draws on, from the task's first: (first, stop)."""
+        self.signal = RunningSignal(
+            lambda baseline: SignalPath(
+                stored.signal,
+                montage=montage,
+                columns=columns,
+                kind=kind,
+                rate=stored.rate,
+                baseline=baseline,
+                exclude=set(present) - set(stored.channels),
+            ),
+            keep=self.span[1] - self.span[0] + round(_MARGIN * stored.rate),
+        )
+
+    def is_ready(self, onset: int) -> bool:
+        return self.signal.path is not None and self.signal.count >= onset + self.span[1]
+
+    def decide(self, onset: int) -> str | None:
+        """The class of the task that began at this sample; None if its epoch is not whole."""
+        first, begin = onset + self.span[0], self.signal.begin or 0
+        epoch = self.signal.take(first, onset + self.span[1])[:, self._order]
+        if onset + self._extractor.needed_from < begin or np.isnan(epoch[max(begin - first, 0) :]).any():
+            return None
+        return str(self._estimator.predict(self._extractor(epoch)[None])[0])
+
+
+def replay(stored: StoredDecoder, recording: Recording, chunks: Iterable[int] | None = None) -> list[str | None]:
+    """The decision for each task of a stored run, its samples pushed in `chunks` of these sizes or all at once."""
+    rate, sent = recording.rate, np.ones(len(recording.data), dtype=bool)
+    for gap in (event for event in recording.events if event.phase == "gap"):
+        sent[gap.first_sample(rate) : gap.first_sample(rate) + round(gap.duration * rate)] = False
+    samples = recording.data[sent]
+
+    def counted(row: int) -> int:
+        return int(sent[: max(row, 0)].sum())
+
+    decider = Decider(stored, montage=recording.montage, columns=recording.columns, kind=recording.kind)
+    baseline = baseline_span(recording.events, rate)
+    decider.signal.start(
+        *(map(counted, baseline) if baseline else [recording.metadata.get("DecoderFirstSample", 0)] * 2)
+    )
+    onsets = [counted(event.first_sample(rate)) for event in recording.events if event.phase == "task"]
+    decisions: list[str | None] = []
+    for size in chunks or repeat(len(samples)):
+        if decider.signal.count >= len(samples):
+            break
+        decider.signal.push(samples[decider.signal.count : decider.signal.count + size])
+        while len(decisions) < len(onsets) and decider.is_ready(onsets[len(decisions)]):
+            decisions.append(decider.decide(onsets[len(decisions)]))
+    return decisions + [None] * (len(onsets) - len(decisions))

@@ -1,0 +1,145 @@
+"""The engine's loop. A session is a script of `play` and `until`, and every wait in it runs this loop.
+
+So one thread takes in samples, the presenter's reports and the experimenter's orders, and writes the journal.
+"""
+
+import queue
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+from paradigms.timeline import Phase, Text, Trial
+from runner.engine.observer import Observer
+from runner.engine.playback import Cued, Playback
+from runner.engine.recorder import Recorder
+from runner.engine.responder import Responder
+from runner.engine.stage import Stage
+from runner.engine.status import Order, Status
+from runner.journal.store import Journal
+from runner.samples import Source
+from stimuli import messages
+
+_TICK = 0.005
+_LEAD = 1.0
+"""A trial is cued this long before the phase ahead of it ends: early enough to prepare, late enough to pause."""
+
+Result = TypeVar("Result")
+
+
+class StopError(Exception):
+    """Someone asked for the session to end."""
+
+
+class Desk:
+    def __init__(
+        self,
+        *,
+        journal: Journal,
+        source: Source,
+        stage: Stage,
+        worker: Executor,
+        status: Status,
+        orders: queue.SimpleQueue[Order] | None = None,
+        observers: Sequence[Observer] = (),
+    ) -> None:
+        self.header = header = journal.header
+        self.settings = header.timeline.settings
+        self.layout = source.layout
+        self.stage = stage
+        self.worker = worker
+        self.status = status
+        self.observers = list(observers)
+        self.recorder = Recorder(journal, source.layout)
+        self.playback = Playback(self.recorder)
+        self._source = source
+        self._orders = orders or queue.SimpleQueue()
+        self._responder = Responder.of(header) if header.request.auto_respond else None
+
+    def now(self) -> float:
+        return self.stage.now()
+
+    def play(self, phase: Phase, trial: Trial | None = None, *, logged: bool = True) -> Cued:
+        """Return when the phase is on screen, so that the next one is cued a whole phase ahead."""
+        cued = self.playback.cue(phase, trial=trial, logged=logged)
+        answer = self._responder.answer(phase, trial) if self._responder else None
+        self.stage.send(messages.Cue(id=cued.id, phase=phase, auto_response=answer))
+        self.until(lambda: cued.onset is not None)
+        return cued
+
+    def hold(self, name: str, text: str) -> None:
+        """Show a text until the next phase is played."""
+        self.play(Phase(name=name, screen=(Text(text=text),), prompt=text))
+
+    def work(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Have the worker do something slow, and go on recording meanwhile."""
+        future = self.worker.submit(function, *arguments)
+        self.until(future.done)
+        return future.result()
+
+    def until(self, condition: Callable[[], object], *, timeout: float = float("inf")) -> None:
+        deadline = self.now() + timeout
+        while not condition() and self.now() < deadline:
+            self._tick()
+
+    def await_next_cue(self) -> None:
+        """Wait for the last moment at which the next phase can be cued in good time."""
+
+        def is_due() -> bool:
+            current, left = self.playback.current, self.playback.time_left(self.now())
+            return left <= _LEAD if left is not None else current is None or current.phase.ask is None
+
+        self.until(is_due)
+
+    def log(self, kind: str, /, **data: Any) -> None:
+        self.recorder.log(self.now(), kind, **data)
+
+    def notice(self, text: str) -> None:
+        self.status.notices.append(text)
+        self.log("notice", text=text)
+
+    def announce(self, marker: str) -> None:
+        """Tell other programs of something that is not a phase."""
+        for observer in self.observers:
+            observer.marker(marker, self.now())
+
+    def take_samples(self) -> None:
+        if chunk := self._source.pull():
+            self.recorder.add(chunk)
+            self.status.samples = self.recorder.samples
+            for observer in self.observers:
+                observer.samples(chunk)
+
+    def _tick(self) -> None:
+        reports = self.stage.receive(_TICK)
+        for report in reports:
+            self._hear(report)
+        self.take_samples()
+        now = self.now()
+        for observer in self.observers:
+            observer.tick(now)
+        self.recorder.commit_if_due(now)
+        left = self.playback.time_left(now)
+        self.status.phase_left = left and left * self.layout.speed
+        if any(isinstance(report, messages.Escape) for report in reports):
+            raise StopError
+        while not self._orders.empty():
+            order = self._orders.get()
+            if order.action == "stop":
+                raise StopError
+            self.status.watched |= order.action == "watch"
+            for observer in self.observers:
+                observer.order(order)
+
+    def _hear(self, report: messages.Command | messages.Report) -> None:
+        if isinstance(report, messages.Onset | messages.Response | messages.Offset):
+            cued = self.playback.report(report)
+            if isinstance(report, messages.Onset):
+                self.status.phase, self.status.condition = cued.phase.name, cued.condition
+                self.status.done += cued.phase.duration or 0.0
+                for observer in self.observers if cued.logged else ():
+                    observer.onset(cued, report.time)
+        elif isinstance(report, messages.FrameShown):
+            for observer in self.observers:
+                observer.frame_shown(report.number, report.time)
+        elif isinstance(report, messages.Notice):
+            self.notice(report.text)

@@ -1,0 +1,27 @@
+"""Whatever follows a session from inside the engine's loop."""
+
+from runner.engine.playback import Cued
+from runner.engine.status import Order
+from runner.samples import Chunk
+
+
+class Observer:
+    """Override what matters. No method may block. Times are on the LSL clock."""
+
+    def samples(self, chunk: Chunk) -> None:
+        pass
+
+    def onset(self, cued: Cued, time: float) -> None:
+        pass
+
+    def marker(self, text: str, time: float) -> None:
+        pass
+
+    def frame_shown(self, number: int, time: float) -> None:
+        pass
+
+    def order(self, order: Order) -> None:
+        pass
+
+    def tick(self, now: float) -> None:
+        """Called after each round of reports and samples."""

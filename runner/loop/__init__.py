@@ -1,0 +1,1 @@
+"""The closed loop: feedback, the choice of tasks, online decisions and communication."""

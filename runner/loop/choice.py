@@ -1,0 +1,44 @@
+"""The participant picks an increasing and a decreasing task."""
+
+from typing import Literal
+
+from analysis.decoding.dataset import NotDecodable
+from paradigms.timeline import Ask, Card, Cards, Option, Phase, TaskChoice, Text
+from runner.engine.desk import Desk
+from runner.errors import UsageError
+from runner.loop.training import offered_tasks
+
+
+def choose_pair(desk: Desk, choice: TaskChoice) -> tuple[str, str]:
+    desk.hold("preparing", desk.settings.wording.wait)
+    tasks = next(list(trial.variants) for trial in desk.header.timeline.trials() if trial.variants)
+    try:
+        increasing, decreasing = desk.work(offered_tasks, desk.header, choice, tasks)
+    except NotDecodable as reason:
+        raise UsageError(f"No tasks can be offered: {reason}. Check the earlier sessions with analyze.") from None
+    pair = (
+        _choose(desk, choice.increasing_text, increasing, decreasing, "increasing"),
+        _choose(desk, choice.decreasing_text, increasing, decreasing, "decreasing"),
+    )
+    desk.log("pair", tasks=pair)
+    desk.notice(f"The participant chose {pair[0]} and {pair[1]}.")
+    return pair
+
+
+def _choose(
+    desk: Desk, text: str, increasing: list[Card], decreasing: list[Card], active: Literal["increasing", "decreasing"]
+) -> str:
+    row = increasing if active == "increasing" else decreasing
+    cued = desk.play(
+        Phase(
+            name=f"choose_{active}",
+            screen=(
+                Text(text=text, place="top", size=0.8),
+                Cards(increasing=tuple(increasing), decreasing=tuple(decreasing), active=active),
+            ),
+            ask=Ask(kind="choice", options=tuple(Option(value=card.task, label=card.task) for card in row)),
+            prompt=" | ".join([text, *(f"{card.task} {card.ease_text}".strip() for card in row)]),
+        )
+    )
+    desk.until(lambda: cued.response)
+    return cued.response or ""

@@ -1,0 +1,139 @@
+"""Decide each task of a block as soon as its last sample is in."""
+
+from dataclasses import dataclass
+
+from analysis.decoding.dataset import NotDecodable
+from analysis.errors import InputError
+from analysis.montage import Montage
+from analysis.online.decisions import Decider
+from analysis.online.stored import StoredDecoder
+from paradigms.timeline import Block, Verdict
+from runner.engine.desk import Desk
+from runner.engine.playback import Attempt, Cued
+from runner.loop.following import SignalFollower
+from runner.loop.training import trained_decoder
+from stimuli import messages
+
+_PATIENCE = 3.0
+"""Seconds of the clock to wait for an epoch's last sample."""
+_GAP = 1.5
+"""An epoch with a silence of this many seconds, and of three sample periods, is not decided."""
+
+
+@dataclass
+class _Pending:
+    cued: Cued
+    deadline: float
+    sample: int | None = None
+
+
+class OnlineDecoding(SignalFollower):
+    def __init__(self, desk: Desk, block: Block, stored: StoredDecoder) -> None:
+        layout = desk.layout
+        self.stored = stored
+        self._decider = Decider(
+            stored, montage=Montage.from_dict(layout.montage), columns=layout.columns, kind=layout.kind
+        )
+        super().__init__(desk, self._decider.signal, block)
+        self._pending: list[_Pending] = []
+        self._decisions: dict[Attempt, str | None] = {}
+
+    def is_idle(self) -> bool:
+        return not self._pending
+
+    def decision(self, attempt: Attempt | None) -> str | None:
+        """Wait for the decision on an attempt whose task has begun."""
+        self.desk.until(lambda: all(pending.cued.attempt is not attempt for pending in self._pending))
+        return self._decisions.get(attempt) if attempt else None
+
+    def show_score(self, cued: Cued) -> None:
+        """Fill in the verdict of a phase that has just begun."""
+        decoded, wording = self.decision(cued.attempt), self.desk.settings.wording
+        label = cued.attempt.label if cued.attempt else None
+        right, total = self._score()
+        verdict = Verdict(
+            label=decoded or wording.no_decision,
+            detail=wording.score.format(right=right, total=total) if total else "",
+            tone="unsure"
+            if decoded is None
+            else "neutral"
+            if label is None
+            else "right"
+            if decoded == label
+            else "wrong",
+        )
+        show_verdict(self.desk, cued, verdict)
+
+    def onset(self, cued: Cued, time: float) -> None:
+        super().onset(cued, time)
+        if cued.is_task:
+            length = self._decider.span[1] / self.stored.rate / self.desk.layout.speed
+            self._pending.append(_Pending(cued, time + 1.2 * length + _PATIENCE))
+
+    def anchored(self, cued: Cued, sample: int) -> None:
+        self.desk.log("detail", cue=cued.id, sample=self.in_run(sample))
+        for pending in self._pending:
+            if pending.cued is cued:
+                pending.sample = sample
+
+    def tick(self, now: float) -> None:
+        super().tick(now)
+        for pending in list(self._pending):
+            if pending.sample is not None and self._decider.is_ready(pending.sample):
+                self._settle(pending, self._decide(pending.sample))
+            elif now > pending.deadline:
+                self._settle(pending, None)
+        self.desk.status.right, self.desk.status.decided = self._score()
+
+    def _decide(self, sample: int) -> str | None:
+        first, stop = self._decider.span
+        whole = self.longest_silence(sample + min(first, -1), sample + stop) < max(_GAP, 3 / self.stored.rate)
+        return self._decider.decide(sample) if whole else None
+
+    def _settle(self, pending: _Pending, decoded: str | None) -> None:
+        self._pending.remove(pending)
+        if pending.cued.attempt:
+            self._decisions[pending.cued.attempt] = decoded
+        self.desk.status.decision = decoded or "no decision"
+        if decoded is not None:
+            self.desk.announce(f"decoded/{decoded}")
+            self.desk.log("detail", cue=pending.cued.id, decoded=decoded)
+
+    def _score(self) -> tuple[int, int]:
+        known = [decoded == attempt.label for attempt, decoded in self._decisions.items() if decoded and attempt.label]
+        return sum(known), len(known)
+
+
+def show_verdict(desk: Desk, cued: Cued, verdict: Verdict, **columns: str | float) -> None:
+    desk.stage.send(messages.Decided(id=cued.id, verdict=verdict))
+    shown = " | ".join(filter(None, [cued.phase.prompt, verdict.label, verdict.detail]))
+    desk.log("detail", cue=cued.id, prompt=shown, **columns)
+
+
+def prepare_decoding(desk: Desk, block: Block) -> OnlineDecoding | None:
+    """Train while the participant waits. If that fails the block is still recorded, without decisions."""
+    if block.online is None:
+        return None
+    desk.hold("preparing", desk.settings.wording.wait)
+    try:
+        path, stored = desk.work(trained_decoder, desk.header, block.online, _classes(block))
+        decoding = OnlineDecoding(desk, block, stored)
+    except (NotDecodable, InputError) as reason:
+        desk.notice(f"This block gets no decisions, because no decoder could be trained: {reason}")
+        return None
+    name = path.relative_to(desk.header.request.study).as_posix()
+    desk.log("sidecar", Decoder=name, DecoderFirstSample=decoding.in_run(0))
+    calibration = stored.calibration
+    desk.notice(
+        f"The decoder is ready: {calibration.balanced_accuracy:.0%} on {calibration.trials} calibration trials "
+        f"(chance limit {calibration.chance_limit:.0%}, p = {calibration.p_value:.2g})."
+    )
+    return decoding
+
+
+def _classes(block: Block) -> list[str]:
+    if block.online and block.online.communication:
+        return sorted(block.online.communication.answers)
+    asks = [phase.ask for trial in block.trials for phase in trial.phases if phase.ask and phase.ask.labels_trial]
+    offered = {option.value for ask in asks for option in ask.options}
+    return sorted(offered | {trial.condition for trial in block.trials if trial.condition})
