@@ -1,0 +1,5 @@
+"""A session from its preflight to its end."""
+
+from runner.dashboard.session.screen import SessionScreen
+
+__all__ = ["SessionScreen"]
