@@ -1,6 +1,7 @@
 """What the description of a NIRS stream says about its columns."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -42,16 +43,41 @@ def micromolar(unit: str | None) -> float | None:
     return {**_MICROMOLAR, "umolar": 1.0, "mmolar": 1e3, "nm": 1e-3, "nmol/l": 1e-3}.get(spelled)
 
 
-def describe(info: dict[str, Any]) -> Described | None:
-    entries = children(info, "desc", "channels", "channel")
-    if len(entries) != int(text_of(info, "channel_count")):
-        return None
-    found = [_column(entry, "oxysoft" in text_of(info, "name").lower()) for entry in entries]
+def describe(info: dict[str, Any], *, density: bool = False) -> Described | None:
+    """`density` says that the device sends optical density under its wavelengths."""
+    entries = _entries(info)
+    found = [_column(entry, density or "oxysoft" in text_of(info, "name").lower()) for entry in entries]
     for kind in ("intensity", "optical_density", "haemoglobin"):
         if columns := {index: entry[1] for index, entry in enumerate(found) if entry and entry[0] == kind}:
             names = [text_of(entry, "label", "custom_name") for entry in entries]
             return Described(kind, _nominal(columns), names, text_of(entries[min(columns)], "unit"))
     return None
+
+
+def describe_unnamed(info: dict[str, Any], *, density: bool = False) -> Described | None:
+    """For a stream that says what its columns measure, but not where: the nth of each colour is channel Sn-Dn."""
+    entries = [{**entry, "source": ["S"], "detector": ["D"]} for entry in _entries(info)]
+    found = describe({**info, "desc": [{"channels": [{"channel": entries}]}]}, density=density)
+    if found is None:
+        return None
+    seen: Counter[Column] = Counter()
+    columns = {}
+    for index, column in found.columns.items():
+        seen[column] += 1
+        columns[index] = replace(column, source=f"S{seen[column]}", detector=f"D{seen[column]}")
+    return replace(found, columns=columns)
+
+
+def labels(info: dict[str, Any]) -> list[str]:
+    """A telling name for each column, or none at all. Names may be empty or repeated."""
+    names = []
+    for entry in _entries(info):
+        found = _column(entry, artinis=False)
+        if found and found[1].chromophore:
+            names.append(f"{found[1].channel} {found[1].chromophore}")
+        else:
+            names.append(text_of(entry, "label", "custom_name", "type"))
+    return names
 
 
 def positions(info: dict[str, Any]) -> dict[str, Position]:
@@ -62,6 +88,11 @@ def positions(info: dict[str, Any]) -> dict[str, Position]:
             x, y, z = (float(text_of(location, axis, axis.lower()) or "nan") / 10 for axis in "XYZ")
             places[text_of(probe, "label")] = (x, y, z)
     return places
+
+
+def _entries(info: dict[str, Any]) -> list[Any]:
+    entries = [entry if isinstance(entry, dict) else {} for entry in children(info, "desc", "channels", "channel")]
+    return entries if len(entries) == int(text_of(info, "channel_count")) else []
 
 
 def _column(entry: Any, artinis: bool) -> tuple[Kind, Column] | None:

@@ -1,31 +1,79 @@
 """Work out what a stream's columns are."""
 
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
 import pylsl
+from pydantic import ValidationError
 
 from analysis.montage import Montage
+from runner.devices.catalogue import load_profile, recognise
+from runner.devices.columns import Reading
 from runner.errors import UsageError
 from runner.samples import Layout
 
+_PATIENCE = 5.0
+_GLIMPSE = 3
+"""So many samples show which pairs are unused."""
 
-def layout_of(info: pylsl.StreamInfo, montage: Montage | None) -> Layout:
-    """A stream that nirscue plays describes itself. Any other carries intensities in the montage's order."""
-    if described := info.desc().child_value("nirscue_layout"):
-        return Layout.model_validate_json(described)
-    name, width = info.name(), info.channel_count()
-    if montage is None:
-        raise UsageError(f"The LSL stream {name!r} does not say where its channels are. Add --montage.")
-    columns = montage.columns()
-    if width < len(columns):
-        raise UsageError(
-            f"The LSL stream {name!r} has {width} columns, but the montage {montage.name!r} needs {len(columns)}. "
-            "Name this cap's montage with --montage."
-        )
-    return Layout(
-        rate=info.nominal_srate() or montage.rate or 10.0,
-        kind="intensity",
-        origin="real",
-        montage=montage.to_dict(),
-        columns=columns,
-        optical=tuple(range(len(columns))),
-        aux={f"column{index + 1}": index for index in range(len(columns), width)},
+
+def layout_of(
+    info: pylsl.StreamInfo,
+    *,
+    montage: Montage | None = None,
+    fallback: Montage | None = None,
+    device: str | None = None,
+    distance: float | None = None,
+) -> tuple[Layout, list[str]]:
+    """The layout of a stream whose full description is `info`, and notes on what was assumed.
+
+    `montage` is the one that the user named. `fallback` is the paradigm's, for a stream that names no channels.
+    """
+    name = info.name()
+    profile = load_profile(device) if device else recognise(name)
+    if profile.refuses(name) or recognise(name).refuses(name):
+        like = " or ".join(profile.streams or recognise(name).streams)
+        remedy = f"Choose the stream named like {like}." if like else "Choose the device's other stream."
+        raise UsageError(f"The LSL stream {name!r} is not the device's signal. {remedy}")
+    if own := info.desc().child_value("nirscue_layout"):
+        try:
+            layout = Layout.model_validate_json(own)
+        except ValidationError:
+            raise UsageError(
+                f"The LSL stream {name!r} comes from another release of nirscue. Use one for both."
+            ) from None
+        return layout.model_copy(update={"code_name": profile.code_name}), []
+    reading = Reading(parsed(info), profile, montage, fallback, distance)
+    return reading.layout(partial(_glimpse, info)), reading.notes
+
+
+def parsed(info: pylsl.StreamInfo) -> dict[str, Any]:
+    """The description in the form that pyxdf gives it. Text in a legacy code page does no harm."""
+    try:
+        xml = info.as_xml()
+    except UnicodeDecodeError as error:
+        xml = error.object.decode("cp1252", "replace")
+    tree: dict[str, Any] = _tree(ElementTree.fromstring(xml))
+    return tree
+
+
+def _tree(element: ElementTree.Element) -> Any:
+    fields: dict[str, list[Any]] = {}
+    for child in element:
+        fields.setdefault(child.tag, []).append(_tree(child))
+    return fields or element.text
+
+
+def _glimpse(info: pylsl.StreamInfo) -> np.ndarray:
+    for found in pylsl.resolve_byprop("uid", info.uid(), timeout=_PATIENCE):
+        with suppress(RuntimeError):  # pylsl's errors for a stream that is lost or does not answer
+            values, _ = pylsl.StreamInlet(found, recover=False, as_numpy=True).pull_chunk(_PATIENCE, _GLIMPSE)
+            if len(values):
+                return np.asarray(values, dtype=np.float64)
+    raise UsageError(
+        f"The LSL stream {info.name()!r} is visible but sends no samples. "
+        "Start the measurement in the device's software, then try again."
     )

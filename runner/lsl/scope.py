@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+REINSTALL = "Reinstall pylsl, or install liblsl and put its path in PYLSL_LIB."
+
 _LOCALHOST = "127.0.0.1"
 _QUIET = {"log": {"level": "-2"}}
 _LOOPBACK = {
@@ -44,7 +46,13 @@ def configuration(*, network: bool) -> str | None:
 
 def confine(*, network: bool = False) -> None:
     """Apply the settings. Call this before anything else touches LSL."""
-    import pylsl
+    try:
+        import pylsl
+    except (ImportError, OSError, RuntimeError) as error:
+        from runner.errors import RunError
+
+        cause = str(error).strip().partition("\n")[0].rstrip(".")
+        raise RunError(f"The LSL library would not load ({cause}). {REINSTALL}") from error
 
     if (content := configuration(network=network)) is not None:
         pylsl.set_config_content(content)

@@ -1,0 +1,74 @@
+"""List the signal streams in sight. A child process looks, because liblsl reads its settings only once."""
+
+import json
+import subprocess
+import sys
+import time
+from dataclasses import asdict, dataclass
+
+from runner.errors import RunError
+from runner.lsl import scope
+
+_LISTENING = 1.5
+_PATIENCE = 30.0
+
+
+@dataclass(frozen=True)
+class Stream:
+    name: str
+    type: str
+    columns: int
+    rate: float
+    """As declared; 0 if irregular."""
+    host: str
+    device: str | None
+    """The bundled profile that knows the stream, if any but the generic one does."""
+
+
+def discover(*, network: bool) -> list[Stream]:
+    """Streams of type NIRS come first. Marker streams, and those that a profile refuses, are left out."""
+    command = [sys.executable, "-P", "-m", __name__, *(["--network"] if network else [])]
+    try:
+        child = subprocess.run(
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=_PATIENCE,
+        )
+    except subprocess.TimeoutExpired:
+        raise RunError("The search for LSL streams did not end. Check the firewall and lsl_api.cfg.") from None
+    if child.returncode:
+        cause = child.stderr.strip().rpartition("\n")[2].rstrip(".") or f"exit code {child.returncode}"
+        raise RunError(f"The LSL library would not load or run ({cause}). {scope.REINSTALL}")
+    return [Stream(**fields) for fields in json.loads(child.stdout.splitlines()[-1])]
+
+
+def _look(*, network: bool) -> list[Stream]:
+    scope.confine(network=network)
+    import pylsl
+
+    resolver, deadline = pylsl.ContinuousResolver(), time.monotonic() + _LISTENING
+    from runner.devices.catalogue import GENERIC, recognise
+
+    time.sleep(max(0.0, deadline - time.monotonic()))
+    streams = []
+    for info in resolver.results():
+        name, profile = info.name(), recognise(info.name())
+        if (
+            info.channel_format() == pylsl.cf_string
+            or info.type().lower().startswith("marker")
+            or profile.refuses(name)
+        ):
+            continue
+        device = None if profile.name == GENERIC else profile.name
+        streams.append(Stream(name, info.type(), info.channel_count(), info.nominal_srate(), info.hostname(), device))
+    return sorted(streams, key=lambda stream: ("nirs" not in stream.type.lower(), stream.name, stream.host))
+
+
+if __name__ == "__main__":
+    try:
+        print(json.dumps([asdict(stream) for stream in _look(network="--network" in sys.argv)]))
+    except RunError as error:
+        sys.exit(" ".join(str(error.__cause__).split())[:200])
