@@ -2,52 +2,192 @@
 
 from typing import ClassVar
 
-from textual import work
+from textual import events, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, HorizontalGroup, Vertical
 from textual.screen import ModalScreen
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
+from runner.dashboard.session.alarm_banner import AlarmBanner
+from runner.dashboard.session.checklist import Checklist
+from runner.dashboard.session.chord import Chord
+from runner.dashboard.session.commands import COMMANDS, is_before, offered
+from runner.dashboard.session.dialogs.channel import ChannelDialog
+from runner.dashboard.session.dialogs.dialog import Dialog, IncompleteError
+from runner.dashboard.session.dialogs.end_questions import EndQuestionsDialog
+from runner.dashboard.session.dialogs.keys import KeysDialog
+from runner.dashboard.session.dialogs.note import NoteDialog
+from runner.dashboard.session.dialogs.question import QuestionDialog
+from runner.dashboard.session.dialogs.stop import StopDialog
+from runner.dashboard.session.event_log import EventLog
+from runner.dashboard.session.field import Field
+from runner.dashboard.session.health import Health
+from runner.dashboard.session.hint import Hint
+from runner.dashboard.session.panel import Panel
+from runner.dashboard.session.participant_view import ParticipantView
+from runner.dashboard.session.probe_map import ProbeMap
+from runner.dashboard.session.progress import Progress
+from runner.dashboard.session.responses import Responses
+from runner.dashboard.session.title_bar import TitleBar
+from runner.dashboard.session.trace_plot import TracePlot
 from runner.engine.client import Client
 from runner.engine.status import Order, Status
 
+_REDRAW = 0.25
+_QUESTIONS = ("ask", "end-questions")
+_OF_DIALOGS = ("confirm", "back")
+_THROUGH_DIALOGS = {"pause", "resume", "stop", "leave"}
+_STRAY_KEY = "▲ The participant's keys may be reaching the dashboard. Click their window."
+
 
 class SessionScreen(ModalScreen[Status]):
-    KEYS: ClassVar[list[tuple[str, str]]] = [("ctrl+b", "Begin"), ("ctrl+c", "Stop"), ("ctrl+q", "Leave")]
-    BINDINGS: ClassVar[list[BindingType]] = [Binding(key, name.lower(), name, priority=True) for key, name in KEYS]
+    """Dismissed with the final status, or with the latest if the user leaves the session running.
+
+    It is modal so that none of the app's own keys act here.
+    """
+
+    CSS_PATH = "session.tcss"
+    AUTO_FOCUS = ""
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
+    KEYS: ClassVar[list[tuple[str, str]]] = [(command.key, command.description) for command in COMMANDS.values()]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(command.key, f"command('{name}')", command.label, priority=True) for name, command in COMMANDS.items()
+    ]
 
     def __init__(self, client: Client) -> None:
-        super().__init__()
+        super().__init__(classes="-before")
         self.status = Status()
         self._client = client
+        self._shown: Status | None = None
+        self._dialog: Dialog | None = None
+        self._gone = False
 
     def compose(self) -> ComposeResult:
-        yield Static(markup=False)
-        yield Footer()
+        yield TitleBar()
+        yield AlarmBanner()
+        with Horizontal(id="panels"):
+            with Vertical(id="left"):
+                yield from (Checklist(), Progress(), TracePlot(), Responses(), EventLog())
+            with Vertical(id="right"):
+                yield from (Health(), ProbeMap(), ParticipantView())
+        with HorizontalGroup(id="questions"):
+            yield Static("A question is awaited.")
+            yield from map(Chord, _QUESTIONS)
+        yield Hint()
+        with HorizontalGroup(id="commands"):
+            yield from (Chord(name) for name in COMMANDS if name not in (*_QUESTIONS, *_OF_DIALOGS))
 
     def on_mount(self) -> None:
         self._client.order(Order(action="watch"))
         self._listen()
-        self.set_interval(0.2, self._tick)
+        self._catch_up()
+        self.set_interval(_REDRAW, self._catch_up)
 
     def on_unmount(self) -> None:
         self._client.leave()
 
     @work(thread=True)
     def _listen(self) -> None:
+        """Only the newest status is kept, so a slow terminal builds up no queue."""
         for status in self._client.statuses():
             self.status = status
 
-    def _tick(self) -> None:
-        self.query_one(Static).update(self.status.state)
-        if self.status.over and self.is_active:
+    def _catch_up(self) -> None:
+        status = self.status
+        if status.over:
+            self._go()
+        elif status is not self._shown and not self._gone:
+            self._shown = status
+            self._show(status)
+
+    def _show(self, status: Status) -> None:
+        names = offered(status)
+        self.set_class(is_before(status), "-before")
+        self.query_one("#questions").display = "ask" in names
+        for chord in self.query_one("#commands").query_children(Chord):
+            chord.display = chord.command in names
+            if chord.command == "stop":
+                chord.relabel("Cancel" if is_before(status) else "Stop")
+        self.query_one(AlarmBanner).show(status.alarms)
+        for panel in self.query(Panel):
+            panel.show(status)
+
+    def _go(self) -> None:
+        if self.is_active and not self._gone:
+            self._gone = True
             self.dismiss(self.status)
 
-    def action_begin(self) -> None:
-        self._client.order(Order(action="begin"))
+    def on_key(self, event: events.Key) -> None:
+        if "ctrl+" not in event.key and event.key != "escape" and not isinstance(self.focused, Field):
+            self.query_one(Hint).say(_STRAY_KEY)
 
-    def action_stop(self) -> None:
-        self._client.order(Order(action="stop"))
+    async def on_chord_clicked(self, message: Chord.Clicked) -> None:
+        if self.check_action("command", (message.command,)):
+            await self.action_command(message.command)
 
-    def action_leave(self) -> None:
-        self.dismiss(self.status)
+    async def on_probe_map_picked(self, message: ProbeMap.Picked) -> None:
+        if "channel" in offered(self.status) and (not self._dialog or isinstance(self._dialog, ChannelDialog)):
+            await self._open(ChannelDialog(self.status, message.channel), field=1)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """In a dialog most chords are left to its text fields."""
+        if action != "command":
+            return True
+        if parameters[0] in _OF_DIALOGS:
+            return self._dialog is not None
+        return self._dialog is None or parameters[0] in _THROUGH_DIALOGS
+
+    async def action_command(self, name: str) -> None:
+        status = self.status
+        if name not in (*offered(status), *_OF_DIALOGS):
+            if name == "begin" and status.state == "preflight":
+                failed = ", ".join(check.name for check in status.checks if check.result == "failed")
+                self.query_one(Hint).say(f"Cannot begin while a check has failed: {failed}.")
+            return
+        match name:
+            case "leave":
+                self._go()
+            case "confirm":
+                self._confirm()
+            case "back":
+                self._close()
+            case "stop":
+                await self._open(StopDialog(status))
+            case "channel":
+                await self._open(ChannelDialog(status))
+            case "note":
+                await self._open(NoteDialog())
+            case "ask":
+                await self._open(QuestionDialog(status))
+            case "end-questions":
+                await self._open(EndQuestionsDialog())
+            case "help":
+                await self._open(KeysDialog())
+            case _:
+                self._client.order(Order.model_validate({"action": name}))
+
+    async def _open(self, dialog: Dialog, *, field: int = 0) -> None:
+        self._close()
+        self._dialog = dialog
+        await self.mount(dialog)
+        if fields := dialog.query(Field):
+            self.set_focus(fields[field])
+
+    def _close(self) -> None:
+        if self._dialog:
+            self.set_focus(None)
+            self._dialog.remove()
+            self._dialog = None
+            self.query_one(Hint).say("")
+
+    def _confirm(self) -> None:
+        try:
+            order = self._dialog.order(self.status) if self._dialog else None
+        except IncompleteError as error:
+            self.query_one(Hint).say(str(error))
+            return
+        if order:
+            self._client.order(order)
+        self._close()

@@ -1,0 +1,20 @@
+"""Ask before the questions are ended."""
+
+from collections.abc import Iterable
+
+from textual.widget import Widget
+from textual.widgets import Static
+
+from runner.dashboard.session.dialogs.dialog import Dialog
+from runner.engine.status import Order, Status
+
+
+class EndQuestionsDialog(Dialog):
+    BORDER_TITLE = "End the questions?"
+    CONFIRM = "End them"
+
+    def body(self) -> Iterable[Widget]:
+        yield Static("No more can be typed in this block.")
+
+    def order(self, status: Status) -> Order:
+        return Order(action="end-questions")

@@ -1,0 +1,46 @@
+"""A part of the screen that is drawn from the status, and only when its picture changes."""
+
+from textual.content import Content
+from textual.widget import Widget
+
+from runner.dashboard.session.text import Line, content
+from runner.engine.status import Status
+
+
+class Panel(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._status = Status()
+        self._lines: list[Line] = []
+        self._captions: tuple[Line, Line] = ([], [])
+
+    def draw(self, status: Status, width: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+    def captions(self, status: Status) -> tuple[Line, Line]:
+        """What stands in the upper and in the lower border."""
+        return [], []
+
+    def show(self, status: Status) -> None:
+        self._status = status
+        if not (self.display and self.size.area):
+            return
+        lines = self.draw(status, *self.size)[: self.size.height]
+        if lines != self._lines:
+            self._lines = lines
+            self.refresh()
+        captions = self.captions(status)
+        if captions != self._captions:
+            self._captions = captions
+            self.border_title, self.border_subtitle = (content(line) if line else None for line in captions)
+
+    def redraw(self) -> None:
+        self.show(self._status)
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def render(self) -> Content:
+        return content(*self._lines)

@@ -1,0 +1,59 @@
+"""Lines of styled text in which users' words stay words."""
+
+import re
+
+from rich.cells import cell_len, chop_cells
+from textual.content import Content
+
+Line = list[tuple[str, str]]
+"""Pieces of text, each with its style."""
+
+GOOD, FAIR, POOR, MUTED = "$text-success", "$text-warning", "$text-error", "$foreground 75%"
+HBO, HBR = "$error", "$secondary"
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def plain(text: str) -> str:
+    """The text with a space for each character that would move the cursor or command the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def content(*lines: Line) -> Content:
+    return Content("\n").join(Content.assemble(*((plain(text), style) for text, style in line)) for line in lines)
+
+
+def length(line: Line) -> int:
+    return sum(cell_len(plain(text)) for text, _ in line)
+
+
+def spread(left: Line, right: Line, width: int) -> Line:
+    """Two parts at either end of a line. The left one gives way."""
+    room = max(width - length(right) - 1, 0)
+    fitted: Line = []
+    for text, style in left:
+        if room > 0:
+            fitted.append((cut(text, room), style))
+            room -= length(fitted[-1:])
+    return [*fitted, (" " * (room + 1), ""), *right]
+
+
+def cut(text: str, width: int) -> str:
+    return Content(plain(text)).truncate(width, ellipsis=True).plain
+
+
+def wrap(text: str, width: int) -> list[str]:
+    """Broken at spaces where it can be, by the cells that the characters take."""
+    rows = [""]
+    width = max(width, 2)
+    for word in plain(text).split():
+        if rows[-1] and cell_len(f"{rows[-1]} {word}") <= width:
+            rows[-1] += f" {word}"
+        else:
+            rows += chop_cells(word, width)
+    return rows[1:] or rows
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(max(seconds, 0)), 60)
+    return f"{minutes}:{rest:02}"

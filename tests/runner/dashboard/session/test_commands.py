@@ -1,0 +1,156 @@
+import string
+
+import pytest
+from textual import events
+
+from paradigms.keys import NAMES
+from runner.dashboard.session import SessionScreen
+from runner.engine.status import Check, Status
+from tests.runner.dashboard.session.fakes import preflight, running, send, until, watching
+
+TERMINAL_NAMES = {"return": "enter", "period": "full_stop", "equal": "equals_sign", "num_enter": "enter"}
+PAD_KEYS = [
+    *(TERMINAL_NAMES.get(name, name) for name in NAMES),
+    *string.ascii_letters,
+    *string.digits,
+    *("shift+tab", "shift+enter", "alt+enter", "alt+s", "question_mark"),
+]
+ASKING = running(takes_questions=True)
+
+
+async def hammer(pilot, keys):
+    """Faster than Pilot.press, which waits after each key."""
+    for key in keys:
+        pilot.app.post_message(events.Key(key, key if len(key) == 1 else None))
+    await pilot.press("f20")
+
+
+def test_every_command_is_a_ctrl_chord_that_terminals_tell_apart():
+    keys = [key for key, _ in SessionScreen.KEYS]
+    assert len(set(keys)) == len(keys)
+    assert set(keys) <= {f"ctrl+{letter}" for letter in string.ascii_lowercase if letter not in "hijm"}
+
+
+@pytest.mark.parametrize(
+    ("status", "chords"),
+    [
+        (Status(), "cl"),
+        (preflight(), "ckl"),
+        (running(takes_questions=True, takes_choices=True), "cknael"),
+        (running(state="paused", alarms={"window": "It was closed."}, takes_questions=True), "cknael"),
+        (running(state="saving"), "l"),
+    ],
+    ids=lambda value: getattr(value, "state", ""),
+)
+async def test_no_key_of_a_pad_gives_an_order_in_any_state_or_dialog(status, chords):
+    async with watching(status) as (app, pilot):
+        await hammer(pilot, PAD_KEYS)
+        assert "participant's keys" in app.text
+        assert not app.session.query("Dialog")
+        for letter in chords:
+            await pilot.press(f"ctrl+{letter}")
+            dialog = app.session.query_one("Dialog")
+            await hammer(pilot, [*PAD_KEYS, "enter", "tab", "space", "enter"])
+            assert app.session.query_one("Dialog") is dialog
+            await pilot.press("ctrl+d")
+            await until(lambda: not app.session.query("Dialog"))
+        assert (app.orders, app.results) == ([], [])
+
+
+async def test_the_preflight_is_watched_tested_and_begun():
+    async with watching(preflight()) as (app, pilot):
+        await pilot.press("ctrl+t", "ctrl+u", "ctrl+p", "ctrl+x", "ctrl+b")
+        assert [order.action for order in app.client.orders] == ["watch", "test-sound", "test-buttons", "begin"]
+
+
+async def test_a_failed_check_keeps_the_session_from_beginning():
+    async with watching(preflight(checks=[Check(name="Disk", result="failed", text="It is full.")])) as (app, pilot):
+        await pilot.press("ctrl+b")
+        assert "Cannot begin while a check has failed: Disk." in app.text
+        assert app.orders == []
+
+
+async def test_a_session_is_paused_and_resumed_and_trials_are_rejected_and_repeated():
+    async with watching(running()) as (app, pilot):
+        await pilot.press("ctrl+x", "ctrl+r", "ctrl+g", "ctrl+p")
+        await send(pilot, running(state="paused"))
+        await pilot.click("#commands .-resume")
+        await send(pilot, running(alarms={"window": "It was closed."}))
+        await pilot.press("ctrl+g")
+        assert [order["action"] for order in app.orders] == ["reject", "repeat", "pause", "resume", "resume"]
+
+
+async def test_stopping_takes_a_confirmation_even_from_a_text_field():
+    async with watching(running()) as (app, pilot):
+        await pilot.press("ctrl+s", "ctrl+c", "ctrl+c", "ctrl+d", "ctrl+s", "ctrl+n", "ctrl+c")
+        assert "Stop the session?" in app.text
+        assert app.orders == []
+        await pilot.click("Dialog .-confirm")
+        await until(lambda: app.orders == [{"action": "stop"}])
+
+
+async def test_a_note_is_sent_as_typed_but_for_control_characters():
+    async with watching(running()) as (app, pilot):
+        await pilot.press("ctrl+n", "ctrl+s")
+        assert "Type the note first." in app.text
+        app.post_message(events.Paste("=[/b]\x1b[2J"))
+        await pilot.press("ctrl+a", "x", "ctrl+s")
+        assert app.orders == [{"action": "note", "text": "x=[/b] [2J"}]
+
+
+async def test_a_channel_is_marked_bad_by_part_of_its_name_and_good_by_a_click():
+    async with watching(running()) as (app, pilot):
+        await pilot.press("ctrl+k", "s", "ctrl+s")
+        assert "Type the name of one channel." in app.text
+        await pilot.press("2", "tab", "h", "ctrl+s")
+        await send(pilot, running(bad_channels={"S2_D2": "h"}))
+        y, row = next((y, row) for y, row in enumerate(app.text.splitlines()) if "S2_D2" in row)
+        await pilot.click(offset=(row.index("S2_D2"), y))
+        await until(lambda: "Mark good" in app.text)
+        await pilot.press("ctrl+s")
+        assert app.orders == [
+            {"action": "bad-channel", "channel": "S2_D2", "text": "h"},
+            {"action": "good-channel", "channel": "S2_D2"},
+        ]
+
+
+async def test_a_typed_question_waits_until_one_is_awaited_and_the_questions_can_be_ended():
+    async with watching(ASKING) as (app, pilot):
+        await pilot.press("ctrl+a", "q")
+        await send(pilot, running())
+        await pilot.press("ctrl+s")
+        assert "No question is awaited now." in app.text
+        await send(pilot, ASKING)
+        await pilot.press("ctrl+s", "ctrl+e", "ctrl+s")
+        assert app.orders == [{"action": "ask", "text": "q"}, {"action": "end-questions"}]
+
+
+async def test_a_question_with_choices_needs_four_different_ones():
+    async with watching(running(takes_questions=True, takes_choices=True)) as (app, pilot):
+        await pilot.press("ctrl+a", "q", "tab", "a", "tab", "b", "tab", "c", "tab", "A", "ctrl+s")
+        assert "Give four different choices." in app.text
+        await pilot.press("backspace", "d", "ctrl+s")
+        assert app.orders == [{"action": "ask", "text": "q", "choices": ("a", "b", "c", "d")}]
+
+
+async def test_help_lists_every_key_on_the_smallest_terminal():
+    async with watching(running()) as (app, pilot):
+        await pilot.press("ctrl+l")
+        assert all(f"{key.title()}  {description}" in app.text for key, description in SessionScreen.KEYS)
+
+
+@pytest.mark.parametrize("keys", [(), ("ctrl+n",)])
+async def test_leaving_returns_the_latest_status_and_stops_nothing(keys):
+    async with watching(running()) as (app, pilot):
+        await pilot.press(*keys, "ctrl+q")
+        await until(lambda: app.results and app.client.left)
+        assert (app.results, app.orders) == ([running()], [])
+
+
+@pytest.mark.parametrize("keys", [(), ("ctrl+n",), ("ctrl+c",)])
+async def test_the_final_status_is_returned_even_beneath_a_dialog(keys):
+    async with watching(running()) as (app, pilot):
+        await pilot.press(*keys)
+        await send(pilot, running(state="finished"))
+        assert [status.state for status in app.results] == ["finished"]
+        assert app.session not in app.screen_stack
