@@ -1,21 +1,25 @@
 """Find a stream and receive its samples, with the offset that puts their stamps on this computer's clock."""
 
+import atexit
+import threading
 import time
 from collections import deque
 from contextlib import suppress
 
 import numpy as np
 import pylsl
-from pylsl.util import LostError
-from pylsl.util import TimeoutError as LslTimeoutError
 
 from runner.errors import UsageError
+from runner.lsl.link import LSL_ERRORS, Link, Search
 from runner.samples import Chunk, Layout
 
 _PATIENCE = 5.0
-_FOREIGN_LAG = 2.0
-"""Stamps further than this from their arrival, after LSL's correction, are on a clock that LSL does not know."""
-_LAG_MEMORY = 30.0
+_TICK = 0.05
+_SILENCE = 2.0
+"""After so many seconds without a sample, another outlet of the same name may take over."""
+_DEAD_LINE = 10.0
+"""After so many, the same outlet is subscribed to afresh: a connection can die without a word."""
+_SAME_OFFSET = 0.02
 
 
 def find_stream(name: str, *, unique: bool = False) -> pylsl.StreamInlet:
@@ -39,64 +43,100 @@ def find_stream(name: str, *, unique: bool = False) -> pylsl.StreamInlet:
         raise UsageError(f"{len(matches)} LSL streams are named {name!r}: {listed}. Stop or rename all but one.")
     if matches[0].channel_format() == pylsl.cf_string:
         raise UsageError(f"The LSL stream {name!r} carries text, not a signal. Name the device's NIRS stream.")
-    inlet = pylsl.StreamInlet(matches[0], as_numpy=True)
+    inlet = pylsl.StreamInlet(matches[0], recover=False, as_numpy=True)
     try:
         inlet.info(_PATIENCE)
-    except (LslTimeoutError, LostError):
+    except LSL_ERRORS:
         raise UsageError(f"The LSL stream {name!r} is visible but does not answer. Check the firewall.") from None
     return inlet
 
 
 class Inlet:
+    """A thread receives the samples, since liblsl discards what it has buffered when an outlet ends."""
+
     def __init__(self, inlet: pylsl.StreamInlet, layout: Layout) -> None:
         self.layout = layout
-        self.name: str = inlet.info().name()
+        self._info = inlet.info(_PATIENCE)
+        self.name: str = self._info.name()
         self.foreign_clock = False
-        self._inlet = inlet
-        self._correction = 0.0
-        self._lags: deque[tuple[float, float]] = deque()
-        self._first: Chunk | None = None
+        self.trouble: str | None = None
+        """Why no samples come, where that is known."""
+        self._found = [inlet]
+        self._rate = layout.rate * layout.speed
+        self._link: Link | None = None
+        self._chunks: deque[Chunk] = deque()
+        self._arrived, self._closed = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._receive, name="inlet", daemon=True)
 
     def start(self) -> None:
         """Subscribe, and refuse a stream that sends nothing."""
-        try:
-            self._correction = self._inlet.time_correction(_PATIENCE)
-            self._inlet.open_stream(_PATIENCE)
-            deadline = time.monotonic() + max(_PATIENCE, 3 / self.layout.rate)
-            while not self._inlet.samples_available() and time.monotonic() < deadline:
-                time.sleep(0.005)
-        except (LslTimeoutError, LostError):
-            pass
-        self._first = self.pull()
-        if self._first is None:
-            raise UsageError(
-                f"The LSL stream {self.name!r} is visible but sends no samples. "
-                "Start the measurement in the device's software, then try again."
-            )
+        with suppress(LSL_ERRORS):
+            self._link = link = Link(self._found.pop(), self._rate, _PATIENCE)
+            patience, subscribed = max(_PATIENCE, 3 / self._rate), link.heard
+            atexit.register(self.close)
+            self._thread.start()
+            if self._arrived.wait(patience) or (link.heard > subscribed and self._arrived.wait(_DEAD_LINE + 1)):
+                return
+        self.close()
+        raise UsageError(
+            f"The LSL stream {self.name!r} is visible but sends no samples. "
+            "Start the measurement in the device's software, then try again."
+        )
 
     def pull(self) -> Chunk | None:
-        if first := self._first:
-            self._first = None
-            return first
-        try:
-            values, stamps = self._inlet.pull_chunk(0.0, max_samples=max(1, self._inlet.samples_available()))
-        except LostError:
+        """What has arrived, up to the next change of clock. Never blocks."""
+        if not self._chunks:
             return None
-        if not len(stamps):
-            return None
-        now = pylsl.local_clock()
-        return Chunk(stamps, values.astype(np.float64), self._offset(stamps[-1], now), now)
+        parts = [self._chunks.popleft()]
+        while self._chunks and abs(self._chunks[0].offset - parts[0].offset) < _SAME_OFFSET:
+            parts.append(self._chunks.popleft())
+        stamps, values = np.concatenate([p.stamps for p in parts]), np.concatenate([p.values for p in parts])
+        return Chunk(stamps, values, parts[-1].offset, parts[-1].received)
 
-    def _offset(self, newest: float, now: float) -> float:
-        with suppress(LslTimeoutError, LostError):  # The last estimate still holds to well under a sample.
-            self._correction = self._inlet.time_correction(0.0)
-        lag = now - newest - self._correction
-        if not self._lags:
-            self.foreign_clock = abs(lag) > _FOREIGN_LAG
-        # The least recent lag is the sample that was delayed least, so it is the best guess of the clocks' difference.
-        while self._lags and self._lags[-1][1] >= lag:
-            self._lags.pop()
-        self._lags.append((now, lag))
-        while self._lags[0][0] < now - _LAG_MEMORY:
-            self._lags.popleft()
-        return self._correction + (self._lags[0][1] if self.foreign_clock else 0.0)
+    def close(self) -> None:
+        """Unsubscribe. What has arrived can still be pulled."""
+        self._closed.set()
+        if self._thread.is_alive():
+            self._thread.join()
+        if self._link:
+            self._keep(self._link, self._link.clock.flush())
+        self._link, self._found = None, []
+        atexit.unregister(self.close)
+
+    def _receive(self) -> None:
+        search = None
+        while not self._closed.is_set():
+            silence = self._listen()
+            if silence < max(_SILENCE, 3 / self._rate):
+                search = self.trouble = None
+                continue
+            search = search or Search(self._info, self._rate)
+            old = self._link
+            link = search.successor(besides=old.info.uid() if old and silence < _DEAD_LINE else None)
+            if link and not (old and old.has_samples):
+                self._link = link
+            elif search.objection:
+                self.trouble = (
+                    f"A new LSL stream is named {self.name!r}, but it {search.objection}, so it is ignored. "
+                    "Restore the device's settings and start streaming again."
+                )
+            else:
+                self.trouble = None if old else f"The LSL stream {self.name!r} has gone. Start streaming again."
+
+    def _listen(self) -> float:
+        """Receive for a moment. The seconds since the last sample are infinite once the outlet has gone."""
+        if link := self._link:
+            try:
+                self._keep(link, link.receive(_TICK))
+                return float(pylsl.local_clock() - link.heard)
+            except LSL_ERRORS:
+                self._keep(link, link.clock.flush())
+                self._link = None
+        self._closed.wait(_TICK)
+        return float("inf")
+
+    def _keep(self, link: Link, chunks: list[Chunk]) -> None:
+        if chunks:
+            self.foreign_clock = link.clock.foreign
+            self._chunks.extend(chunks)
+            self._arrived.set()

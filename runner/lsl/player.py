@@ -49,12 +49,20 @@ class Player:
         self._thread.join()
         del self._outlet
 
+    @property
+    def playing(self) -> bool:
+        return self._thread.is_alive()
+
+    def seconds(self, time: float) -> float | None:
+        """A time on the LSL clock in seconds of the signal, once that has begun."""
+        return None if self._started is None else (time - self._started) * self._generator.layout.speed
+
     def ear(self, think: Callable[[str, float, float], None]) -> Callable[[str, float, float], None]:
         """Wrap a simulated participant's `think` so that it takes onsets on the LSL clock."""
 
         def hear(condition: str, time: float, duration: float) -> None:
-            if self._started is not None:
-                think(condition, (time - self._started) * self._generator.layout.speed, duration)
+            if (onset := self.seconds(time)) is not None:
+                think(condition, onset, duration)
 
         return hear
 

@@ -1,6 +1,7 @@
 """A simulated participant, who emits raw light intensity."""
 
 import hashlib
+import math
 from collections import deque
 from dataclasses import dataclass
 
@@ -27,7 +28,7 @@ def _generator(*words: str) -> np.random.Generator:
     return np.random.default_rng(list(hashlib.sha256("\n".join(words).encode()).digest()))
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Thought:
     onset: float
     duration: float
@@ -70,6 +71,12 @@ class SimulatedParticipant:
         effort = self._trials.lognormal(0, 0.3) * (self._trials.random() > 0.08)
         pattern = self._gain * effort * self._pattern(condition)
         self._thoughts.append(_Thought(onset, max(duration, _BRIEFEST_THOUGHT), pattern))
+
+    def relax(self, time: float) -> None:
+        """End, at `time`, the task that was begun with an infinite duration."""
+        for thought in tuple(self._thoughts):
+            if math.isinf(thought.duration):
+                thought.duration = max(time - thought.onset, _BRIEFEST_THOUGHT)
 
     def take(self, count: int) -> np.ndarray:
         """The next `count` samples x columns."""

@@ -44,3 +44,29 @@ class Device:
                     outlet.push_sample(self.sample(each).tolist(), stamp + self.clock_shift)
                     self.stamps[each] = taken
             number += self.burst
+
+
+class Vendor(Device):
+    """A vendor's stream. Each of `channels` is a column's description, and `row` makes a sample from its number."""
+
+    def __init__(self, name, row, channels=(), *, rate=20.0, nominal=20.0, form=pylsl.cf_float32):
+        super().__init__(len(row(0)), rate)
+        self.name, self.sample = name.format(uuid.uuid4().hex[:8]), row
+        self.info = pylsl.StreamInfo(self.name, "NIRS", self.width, nominal, form, uuid.uuid4().hex)
+        if channels:
+            parent = self.info.desc().append_child("channels")
+            for fields in channels:
+                channel = parent.append_child("channel")
+                for key, value in fields.items():
+                    channel.append_child_value(key, str(value))
+        self.outlet = pylsl.StreamOutlet(self.info)
+
+
+def aurora(pairs, wavelengths=(760, 850), *, blocks=("raw", "hbo", "hbr"), unit="umol/L"):
+    """A frame counter, then blocks. Column n reads about n."""
+    channels = [{"label": "frame", "type": "nirs_frame"}]
+    for block in blocks:
+        for extra in [{"wavelength": w, "unit": "V"} for w in wavelengths] if block == "raw" else [{"unit": unit}]:
+            channels += [{"custom_name": pair, "type": f"nirs_{block}", **extra} for pair in pairs]
+    places = np.arange(1, len(channels))
+    return Vendor("Aurora-{}", lambda number: np.append(number, places + 0.01 * np.sin(number / 7 + places)), channels)

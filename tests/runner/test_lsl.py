@@ -1,15 +1,19 @@
 import configparser
+import subprocess
+import sys
 import time
+import uuid
 
 import numpy as np
 import pylsl
 import pytest
 
 from analysis.montage import load_montage
-from runner.errors import UsageError
+from runner.errors import RunError, UsageError
 from runner.lsl import inlet as inlets
 from runner.lsl import scope
 from runner.lsl.description import layout_of
+from runner.lsl.discovery import discover
 from tests.conftest import SHARED
 from tests.runner.conftest import wait_for
 from tests.runner.devices import Device
@@ -23,7 +27,18 @@ def parse(text):
 
 def connect(name):
     found = inlets.find_stream(name)
-    return inlets.Inlet(found, layout_of(found.info(), load_montage("forehead-9")))
+    return inlets.Inlet(found, layout_of(found.info(), montage=load_montage("forehead-9"))[0])
+
+
+def collect(inlet, count):
+    chunks = []
+
+    def enough():
+        chunks.extend(iter(inlet.pull, None))
+        return sum(len(chunk.stamps) for chunk in chunks) >= count
+
+    wait_for(enough, 30)
+    return np.concatenate([c.times for c in chunks]), np.concatenate([c.values for c in chunks])
 
 
 @pytest.fixture
@@ -55,6 +70,7 @@ def test_stamps_in_unix_time_are_noticed_and_aligned():
         for _ in range(20):
             chunk = wait_for(inlet.pull)
         wait_for(lambda: chunk.values[-1, -1] in device.stamps)
+        inlet.close()
     assert inlet.foreign_clock
     assert chunk.stamps[0] > 1e9
     np.testing.assert_allclose(chunk.times, [device.stamps[number] for number in chunk.values[:, -1]], atol=0.06)
@@ -86,3 +102,77 @@ def test_a_stream_with_too_few_columns_for_the_montage_is_refused():
     device = Device(width=5)
     with pytest.raises(UsageError, match=r"has 5 columns.*needs 18"):
         connect(device.name)
+
+
+@pytest.mark.parametrize("source_id", ["another", ""])
+def test_a_stream_that_returns_as_a_new_outlet_on_another_clock_is_found_again(source_id):
+    with Device() as first:
+        inlet = connect(first.name)
+        inlet.start()
+        wait_for(lambda: len(first.stamps) > 5)
+    wait_for(lambda: inlet.trouble)
+    before, _ = collect(inlet, 1)
+    assert "has gone" in inlet.trouble
+    assert inlet.pull() is None
+    assert not inlet.foreign_clock
+
+    second = Device(clock_shift=1.7e9)
+    second.outlet = pylsl.StreamOutlet(pylsl.StreamInfo(first.name, "NIRS", 19, 20, pylsl.cf_double64, source_id))
+    with second:
+        times, values = collect(inlet, 20)
+        assert inlet.trouble is None
+        inlet.close()
+    assert inlet.foreign_clock
+    assert times[0] > before[-1]
+    assert (np.diff(values[:, -1]) == 1).all()
+    np.testing.assert_allclose(times, [second.stamps[number] for number in values[:, -1]], rtol=0, atol=0.1)
+
+
+def test_a_successor_with_other_columns_is_ignored_and_the_right_one_replaces_a_silent_outlet():
+    with Device() as first:
+        inlet = connect(first.name)
+        inlet.start()
+        first.silent = True
+        with Device(width=21, name=first.name):
+            assert "has 21 columns instead of 19" in wait_for(lambda: inlet.trouble)
+            collect(inlet, 1)
+            with Device(name=first.name):
+                assert collect(inlet, 5)[1].shape[1] == 19
+                inlet.close()
+
+
+def test_closing_unsubscribes():
+    with Device() as device:
+        inlet = connect(device.name)
+        inlet.start()
+        assert device.outlet.have_consumers()
+        inlet.close()
+        wait_for(lambda: not device.outlet.have_consumers(), 10)
+
+
+def test_discovery_lists_signals_with_their_profiles():
+    tag = uuid.uuid4().hex
+    outlets = [
+        pylsl.StreamOutlet(pylsl.StreamInfo(name, kind, 42, 7.5, form, name))
+        for name, kind, form in (
+            (f"Photon_Cap_{tag}_RAW", "NIRS", pylsl.cf_float32),
+            (f"Photon_Cap_{tag}_STATS", "NIRS", pylsl.cf_float32),
+            (f"Trigger {tag}", "Markers", pylsl.cf_int32),
+            (f"Größe {tag}", "EEG", pylsl.cf_int16),
+        )
+    ]
+    found = [(s.name, s.type, s.columns, s.rate, s.device) for s in discover(network=False) if tag in s.name]
+    assert found == [(f"Photon_Cap_{tag}_RAW", "NIRS", 42, 7.5, "cortivision"), (f"Größe {tag}", "EEG", 42, 7.5, None)]
+    del outlets
+
+
+def test_discovery_explains_a_library_that_will_not_load(monkeypatch, tmp_path):
+    (tmp_path / "liblsl.so").write_text("not a library", encoding="utf-8")
+    monkeypatch.setenv("PYLSL_LIB", str(tmp_path / "liblsl.so"))
+    with pytest.raises(RunError, match=r"would not load.*Reinstall pylsl"):
+        discover(network=False)
+
+
+def test_discovery_keeps_liblsl_out_of_the_caller():
+    code = "import sys, runner.lsl.discovery as d; d.discover(network=False); print('pylsl' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8", timeout=60).strip() == "False"

@@ -1,0 +1,97 @@
+"""The command that acts as a device."""
+
+import signal
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from runner.cli import options
+from runner.cli.output import say
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from runner.lsl.player import Player
+    from runner.samples import Layout
+
+_SPEEDS = (0.01, 1000.0)
+_TICK = 0.01
+
+
+def stream(
+    source: Annotated[str, Argument(metavar="FILE|sim", help="A recording, or `sim` for a simulated participant.")],
+    name: Annotated[
+        str | None, Option("--name", metavar="NAME", help="By default nirscue-sim or nirscue-replay.")
+    ] = None,
+    speed: Annotated[float, Option(metavar="X", help="Play X times as fast.")] = 1.0,
+    montage: options.Montage = None,
+    distance: options.Distance = None,
+    marker_name: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The markers that sim follows (nirscue), or that a file sends (NAME-events)."),
+    ] = None,
+    network: options.Network = False,
+) -> None:
+    """Act as an LSL device, until Ctrl-C."""
+    from runner.errors import UsageError
+
+    if not _SPEEDS[0] <= speed <= _SPEEDS[1]:
+        raise UsageError(f"--speed {speed:g} is out of range. Give a number from {_SPEEDS[0]:g} to {_SPEEDS[1]:g}.")
+    if any(text is not None and not text.strip() for text in (name, marker_name)):
+        raise UsageError("A stream's name cannot be empty. Give one, or leave the option out.")
+    if source == "sim" and distance is not None:
+        raise UsageError("--distance is for recordings. The simulator takes its distances from --montage.")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        from runner.lsl import scope
+
+        scope.confine(network=network)
+        if source == "sim":
+            _simulate(name or "nirscue-sim", speed, montage, marker_name)
+        else:
+            _replay(Path(source), name or "nirscue-replay", speed, montage, distance, marker_name)
+
+
+def _simulate(name: str, speed: float, montage: str | None, marker_name: str | None) -> None:
+    from analysis.montage import load_montage
+    from runner.lsl.broadcast import Follower
+    from runner.lsl.player import Player
+    from runner.simulation.participant import DEFAULT_MONTAGE, SimulatedParticipant
+
+    cap = load_montage(montage or DEFAULT_MONTAGE)
+    participant = SimulatedParticipant(cap, person=name, noise=uuid.uuid4().hex, speed=speed)
+    with Player(participant, name) as player:
+        follower = Follower(participant, player, marker_name or "nirscue", say)
+        _play(f"a simulated participant ({cap.name})", name, participant.layout, player, follower.attend)
+
+
+def _replay(
+    file: Path, name: str, speed: float, montage: str | None, distance: float | None, marker_name: str | None
+) -> None:
+    from analysis.io import read_recording
+    from analysis.montage import load_montage
+    from runner.lsl.broadcast import EventSender
+    from runner.lsl.player import Player, Replay
+
+    recording = read_recording(file, montage=load_montage(montage) if montage else None, distance=distance)
+    replay, markers = Replay(recording, speed=speed), marker_name or f"{name}-events"
+    with Player(replay, name) as player:
+        sender = EventSender(recording, player, markers, speed=speed)
+        what = f"{file} ({replay.duration:.0f} s, in a loop; {len(recording.events)} events on {markers!r})"
+        _play(what, name, replay.layout, player, sender.attend)
+
+
+def _play(what: str, name: str, layout: "Layout", player: "Player", attend: "Callable[[], None]") -> None:
+    from runner.errors import RunError
+
+    pace = "" if layout.speed == 1 else f", {layout.speed:g} times as fast"
+    print(f"Playing {what} as the LSL stream {name!r}: {layout.width} columns at {layout.rate:.4g} Hz{pace}.")
+    print(f"What nirscue records from it is marked {layout.origin}. Stop with Ctrl-C.")
+    while player.playing:
+        attend()
+        time.sleep(_TICK)
+    raise RunError(f"The LSL stream {name!r} broke down. Start it again, with a lower --speed if that was high.")

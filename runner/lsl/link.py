@@ -1,0 +1,81 @@
+"""A subscription to one outlet, and the search for its successor."""
+
+from contextlib import suppress
+
+import numpy as np
+import pylsl
+
+from analysis.io.xdf_channels import labels
+from runner.lsl.clock import DeviceClock
+from runner.lsl.description import parsed
+from runner.samples import Chunk
+
+LSL_ERRORS = RuntimeError
+"""What pylsl raises for a stream that is lost or does not answer."""
+_PATIENCE = 3.0
+
+
+class Link:
+    def __init__(self, inlet: pylsl.StreamInlet, rate: float, patience: float) -> None:
+        self.info = inlet.info(patience)
+        self.clock = DeviceClock(rate)
+        self._inlet = inlet
+        self._correction: float = inlet.time_correction(patience)
+        inlet.open_stream(patience)
+        self.heard: float = pylsl.local_clock()
+        """When the last sample came, or else when the link was made."""
+
+    @property
+    def has_samples(self) -> bool:
+        return bool(self._inlet.samples_available())
+
+    def receive(self, wait: float) -> list[Chunk]:
+        waiting = self._inlet.samples_available()
+        values, stamps = self._inlet.pull_chunk(0.0 if waiting else wait, max_samples=max(1, waiting))
+        now = pylsl.local_clock()
+        if not len(stamps):
+            return self.clock.due(now)
+        self.heard = now
+        with suppress(LSL_ERRORS):  # The last estimate still holds to well under a sample.
+            self._correction = self._inlet.time_correction(0.0)
+        return self.clock.add(stamps, values.astype(np.float64), correction=self._correction, now=now)
+
+
+class Search:
+    """Subscribes to every outlet that could carry on for a silent or lost one. The first to send a sample does."""
+
+    def __init__(self, original: pylsl.StreamInfo, rate: float) -> None:
+        self.objection: str | None = None
+        """Why a stream of the same name was ignored."""
+        self._original, self._rate = original, rate
+        self._resolver = pylsl.ContinuousResolver(forget_after=2.0)
+        self._links: dict[str, Link] = {}
+        self._objections: dict[str, str] = {}
+
+    def successor(self, *, besides: str | None) -> Link | None:
+        """`besides` is the uid of an outlet to leave alone."""
+        visible = {info.uid(): info for info in self._resolver.results() if info.name() == self._original.name()}
+        self._links = {uid: link for uid, link in self._links.items() if uid in visible}
+        for uid in visible.keys() - {besides, *self._links, *self._objections}:
+            with suppress(LSL_ERRORS):  # An outlet stays in sight for a while after its end.
+                inlet = pylsl.StreamInlet(visible[uid], recover=False, as_numpy=True)
+                if objection := self._difference(inlet.info(_PATIENCE / 3)):
+                    self._objections[uid] = objection
+                else:
+                    self._links[uid] = Link(inlet, self._rate, _PATIENCE)
+        self.objection = next((text for uid, text in self._objections.items() if uid in visible), None)
+        return next((link for link in self._links.values() if link.has_samples), None)
+
+    def _difference(self, new: pylsl.StreamInfo) -> str | None:
+        old = self._original
+        if new.channel_count() != old.channel_count():
+            return f"has {new.channel_count()} columns instead of {old.channel_count()}"
+        if new.channel_format() == pylsl.cf_string:
+            return "carries text"
+        if new.hostname() != old.hostname() and not (old.source_id() and new.source_id() == old.source_id()):
+            return f"comes from {new.hostname()} instead of {old.hostname()}"
+        names = [labels(parsed(info)) for info in (old, new)]
+        layouts = {info.desc().child_value("nirscue_layout") for info in (old, new)}
+        if (all(names) and names[0] != names[1]) or len(layouts) > 1:
+            return "describes its columns differently"
+        return None
