@@ -68,7 +68,7 @@ def analyze(
     by_participant = {name: list(own) for name, own in groupby(runs, lambda run: run.participant)}
     recipe_text, meter = read_toml_text(path), _Meter(progress, len(by_participant))
     folder.participants(), folder.answers()  # a slip in these tables should not wait for the decoding to end
-    warnings = _shared_recordings(runs)
+    warnings = [*_shared_recordings(runs), *_edited_paradigms(runs)]
     method = _across if question.recipe.across_participants else _within
     results = method(by_participant, question, jobs, meter, warnings)
     if not results:
@@ -104,6 +104,18 @@ def checked_window(window: Sequence[float] | None) -> Window | None:
             f"--window: {' '.join(map(str, window))} is not a start and a later end. Give seconds, like 3 12."
         )
     return float(window[0]), float(window[1])
+
+
+def _edited_paradigms(runs: list[RunFile]) -> list[str]:
+    firsts: dict[str, dict[str, str]] = {}
+    for run in runs:
+        if digest := (sidecar := run.metadata).get("ParadigmDigest"):
+            firsts.setdefault(sidecar["Paradigm"], {}).setdefault(digest, f"sub-{run.participant} ses-{run.session}")
+    return [
+        f"The paradigm {name} was edited during the study: {' and '.join(versions.values())} ran different texts."
+        for name, versions in firsts.items()
+        if len(versions) > 1
+    ]
 
 
 def _shared_recordings(runs: list[RunFile]) -> list[str]:

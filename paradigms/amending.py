@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from paradigms.screens import TYPED_PHASE, shown_question
-from paradigms.timeline import Communication, Legend, Option, Phase, Speech, Timeline, Trial
+from paradigms.timeline import Block, Communication, Legend, Option, Phase, Speech, Timeline, Trial
 
 MAX_QUESTION_CHARACTERS, MAX_CHOICE_CHARACTERS = 200, 80
 
@@ -13,6 +13,11 @@ _SECONDS_TO_SPARE = 1.0
 
 def with_pair(timeline: Timeline, increasing: str, decreasing: str) -> Timeline:
     """The timeline in which each slot has its task. Raises `ValueError` for a pair that cannot be chosen."""
+    blocks = tuple(block_with_pair(block, increasing, decreasing) for block in timeline.blocks)
+    return timeline.model_copy(update={"blocks": blocks})
+
+
+def block_with_pair(block: Block, increasing: str, decreasing: str) -> Block:
     if increasing == decreasing:
         raise ValueError(f'A pair needs two different tasks, but both are "{increasing}".')
 
@@ -24,8 +29,7 @@ def with_pair(timeline: Timeline, increasing: str, decreasing: str) -> Timeline:
             raise ValueError(f'"{task}" cannot be chosen in this paradigm. Choose from: {", ".join(trial.variants)}.')
         return trial.model_copy(update={"condition": task, "phases": trial.variants[task]})
 
-    blocks = tuple(block.model_copy(update={"trials": tuple(map(filled, block.trials))}) for block in timeline.blocks)
-    return timeline.model_copy(update={"blocks": blocks})
+    return block.model_copy(update={"trials": tuple(map(filled, block.trials))})
 
 
 def typed_trial(

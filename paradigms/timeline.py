@@ -230,6 +230,15 @@ class Block(Frozen):
     closing: tuple[Phase, ...] = ()
     online: Online | None = None
 
+    @property
+    def classes(self) -> list[str]:
+        """Every class that a trial of this block can have."""
+        if self.online and self.online.communication:
+            return sorted(self.online.communication.answers)
+        asks = [phase.ask for trial in self.trials for phase in trial.phases if phase.ask and phase.ask.labels_trial]
+        offered = {option.value for ask in asks for option in ask.options}
+        return sorted(offered | {trial.condition for trial in self.trials if trial.condition})
+
     def phases(self) -> Iterator[Phase]:
         yield from self.opening
         if self.baseline:
@@ -279,6 +288,7 @@ class Wording(Frozen):
 
     wait: str = "One moment, please."
     pause: str = "Paused. Please stay as you are."
+    resume: str = "We go on where we left off."
     score: str = "{right} of {total} right"
     confidence: str = "{percent} % sure"
     unsure: str = "Unsure"
@@ -317,9 +327,12 @@ class Timeline(Frozen):
     choice: TaskChoice | None = None
     blocks: tuple[Block, ...]
 
-    def phases(self) -> Iterator[Phase]:
+    def phases(self, *, templates: bool = False) -> Iterator[Phase]:
+        """With `templates`, also those that typed questions are put into."""
         for block in self.blocks:
             yield from block.phases()
+            if templates and block.online and block.online.communication:
+                yield from block.online.communication.template.phases
 
     def trials(self) -> Iterator[Trial]:
         for block in self.blocks:

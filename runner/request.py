@@ -1,5 +1,6 @@
 """What the experimenter asks the engine to run."""
 
+import re
 from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict
@@ -45,18 +46,32 @@ class Request(BaseModel):
     preflight: bool = False
     """Wait in the state `preflight`, with live signal quality, for the order to begin."""
     resume: bool = False
-    """Go on with the participant's unfinished session. Its paradigm and seed come from the journal."""
+    """Go on with the participant's unfinished session, whose timeline is in its journal."""
+
+    def anchored(self) -> "Request":
+        """With every path absolute, so that the session can be resumed from any folder."""
+        kind, colon, target = self.source.partition(":")
+        files = {name: getattr(self, name) for name in ("paradigm", "questions", "montage", "device", "sham")}
+        update = {name: str(Path(value).absolute()) for name, value in files.items() if value and _is_path(value)}
+        if kind.strip().lower() == "replay" and target:
+            update["source"] = f"{kind}{colon}{Path(target).expanduser().absolute()}"
+        return self.model_copy(update={**update, "study": self.study.expanduser().absolute()})
 
     def source_parts(self) -> tuple[str, str]:
         """The source's kind (`lsl`, `sim`, `replay`, or `none` for markers only) and the name or path after the colon."""
         kind, _, target = self.source.partition(":")
         kind = kind.strip().lower()
         if kind not in ("lsl", "sim", "replay", "none") or (kind in ("sim", "none")) == bool(target):
-            raise UsageError(f"--source {self.source!r} is not a source. Write lsl:NAME, sim or replay:FILE, or none.")
+            raise UsageError(f"--source {self.source!r} is unknown. Write lsl:NAME, sim or replay:FILE, or none.")
         if kind in ("lsl", "none") and self.speed != 1:
             raise UsageError("--speed is for sim and replay only: a device cannot be sped up. Leave it out.")
         check_speed(self.speed)
         return kind, target
+
+
+def _is_path(name_or_path: str) -> bool:
+    """A bundled name has neither folder nor ending, and wins over a folder that happens to be called the same."""
+    return not re.fullmatch(r"[\w-]+", name_or_path)
 
 
 def check_speed(speed: float) -> None:

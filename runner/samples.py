@@ -87,9 +87,28 @@ class Source(Protocol):
     """Where the engine gets its samples."""
 
     layout: Layout
+    name: str = ""
+    foreign_clock: bool = False
+    """The device's stamps are not on LSL's clock."""
+    trouble: str | None = None
+    """Why a lost stream cannot be taken up again."""
+
+    def start(self) -> None:
+        """Return once samples are arriving."""
+        return
 
     def pull(self) -> Chunk | None:
         """Whatever has arrived since the last call. Never blocks."""
+
+
+class NoSignal(Source):
+    """For a session with markers only."""
+
+    def __init__(self) -> None:
+        self.layout = Layout(rate=1.0, kind="intensity", origin="real", montage={}, columns=(), optical=())
+
+    def pull(self) -> None:
+        return None
 
 
 class Generator(Protocol):

@@ -26,7 +26,9 @@ def baseline_span(events: Sequence[Event], rate: float) -> tuple[int, int] | Non
         return None
     start = baseline.first_sample(rate)
     phases = [
-        e for e in events if e.phase == "task" or (e.onset > baseline.onset and e.trial_type.startswith("phase_"))
+        e
+        for e in events
+        if e.phase == "task" or (e.onset > baseline.onset and e.duration and e.trial_type.startswith("phase_"))
     ]
     stop = min((e.first_sample(rate) for e in phases), default=start + round(baseline.duration * rate))
     return (max(start, 0), stop) if stop > max(start, 0) else None

@@ -180,12 +180,16 @@ class Study:
                 },
             )
 
-    def _admit(self, origin: Origin) -> None:
+    def refuse_mixing(self, origin: Origin) -> None:
+        """Raise if data of this origin may not join the study."""
         held = self.origin
         if held is not None and (held == "real") != (origin == "real"):
             raise InputError(
                 f"{self.root}: this study holds {held} data, and {origin} data may not join it. Use another folder."
             )
+
+    def _admit(self, origin: Origin) -> None:
+        self.refuse_mixing(origin)
         self._create()
         description = read_json(self._description)
         if description.get("Origin") not in (origin, "simulated"):

@@ -81,6 +81,8 @@ class Wording(Table):
     """While the participant waits, as for a decoder to be trained."""
     pause: Filled = _WORDING["pause"].default
     """During a pause."""
+    resume: Filled = _WORDING["resume"].default
+    """Before an interrupted session goes on."""
     score: Filled = _WORDING["score"].default
     """The running score. May hold {right} and {total}."""
     confidence: Filled = _WORDING["confidence"].default

@@ -7,7 +7,7 @@ from typing import Any
 from paradigms.timeline import Block, Phase, Timeline
 
 
-def plan_document(timeline: Timeline) -> dict[str, Any]:
+def plan_document(timeline: Timeline, codes: dict[str, int]) -> dict[str, Any]:
     """`duration` covers every timed phase, practice included. Practice blocks are listed apart from `blocks`."""
     return {
         "paradigm": timeline.paradigm,
@@ -16,6 +16,7 @@ def plan_document(timeline: Timeline) -> dict[str, Any]:
         "seed": timeline.seed,
         "duration": round(timeline.duration, 6),
         "self_paced_phases": _self_paced(timeline.phases()),
+        "marker_codes": codes,
         "practice": [_block(block) for block in timeline.blocks if block.practice],
         "blocks": [_block(block) for block in timeline.blocks if not block.practice],
     }

@@ -4,13 +4,17 @@ import sys
 
 import typer
 
-from runner.cli import authoring, data, sessions
+from runner.cli import authoring, data, doctor, sessions, streaming
 from runner.cli.output import fail
+
+_INTERRUPTED = 130
+"""How Typer reports Ctrl-C."""
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(sessions.dashboard)
 for command in (
-    *(sessions.demo, sessions.run, sessions.simulate),
+    *(sessions.demo, sessions.run, sessions.attach, sessions.resume, sessions.recover, doctor.doctor),
+    *(streaming.stream, sessions.simulate),
     *(authoring.list_, authoring.new, authoring.check, authoring.plan, authoring.preview, authoring.schema),
     *(data.inspect, data.import_, data.analyze),
 ):
@@ -37,6 +41,10 @@ def main() -> None:
             reconfigure(errors="backslashreplace", line_buffering=True)
     try:
         app(_spread(sys.argv[1:]), prog_name="nirscue")
+    except SystemExit as ending:
+        if ending.code != _INTERRUPTED:
+            raise
+        fail("Interrupted. Whatever was finished is kept.", code=1)
     except Exception as error:
         from runner.errors import BAD_INPUT, RunError, explain
 

@@ -86,13 +86,14 @@ def plan(
     """Show a session's blocks, trials and total time."""
     import paradigms
     from runner.authoring.planning import plan_document, plan_lines
+    from runner.marker_codes import marker_codes
 
     loaded = paradigms.load(paradigm, questions=questions)
     for warning in loaded.warnings:
         say(f"Warning: {warning}")
     timeline = paradigms.compile_session(loaded, session=session, seed=seed)
     if json:
-        print_json(plan_document(timeline))
+        print_json(plan_document(timeline, marker_codes(loaded)))
     else:
         print("\n".join(plan_lines(timeline)))
 

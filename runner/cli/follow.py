@@ -7,11 +7,16 @@ from runner.cli.output import fail, has_terminal, say
 from runner.engine.client import Client
 from runner.engine.status import Order, Status
 
+_PREFIXES = {"notice": "Note: ", "alarm": "\aALARM: ", "order": "Experimenter: ", "decision": "Decoded: "}
 
-def follow(client: Client, *, dashboard: bool, analyze: bool = False) -> bool:
-    """Exit unless the session finishes. Return whether the dashboard showed it."""
-    shown = dashboard and has_terminal()
-    if shown:
+
+def uses_dashboard(no_dashboard: bool) -> bool:
+    return not no_dashboard and has_terminal()
+
+
+def follow(client: Client, *, dashboard: bool, analyze: bool = False) -> None:
+    """Return if the session finishes, and exit if it does not."""
+    if dashboard:
         from runner.dashboard.app import Dashboard
 
         app = Dashboard(client=client, analyze=analyze)
@@ -19,16 +24,17 @@ def follow(client: Client, *, dashboard: bool, analyze: bool = False) -> bool:
         status = app.status
     else:
         status = _print_progress(client)
+    study = f'--study "{status.study}"'
+    go_on = f"What was recorded is safe. Go on with: nirscue resume {study} --participant {status.participant}"
     if status.state == "failed":
-        fail(status.error or "", code=2 if status.bad_input else 1)
+        fail("\n".join([status.error or "", *[go_on] * status.recorded]), code=2 if status.bad_input else 1)
     if not status.over:
-        say(f"The session goes on. Return to it with: nirscue attach --study {status.study}")
+        say(f"The session goes on. Return to it with: nirscue attach {study}")
         sys.exit(0)
     if status.state == "stopped":
-        say(f"Stopped. Everything recorded so far is in {status.study}")
+        say(f"Stopped. {go_on if status.recorded else 'Nothing was recorded.'}")
         sys.exit(1)
     print(f"Finished. The session is in {status.study}")
-    return shown
 
 
 def _print_progress(client: Client) -> Status:
@@ -36,9 +42,10 @@ def _print_progress(client: Client) -> Status:
     status, last, heard = Status(), "", 0
     try:
         for status in client.statuses():
-            for notice in status.notices[heard:]:
-                say(f"Note: {notice}")
-            heard = len(status.notices)
+            for entry in status.log:
+                if entry.number > heard and entry.kind in _PREFIXES:
+                    say(_PREFIXES[entry.kind] + entry.text)
+                heard = max(heard, entry.number)
             if (line := _describe(status)) and line != last:
                 say(line)
             last = line
@@ -48,10 +55,8 @@ def _print_progress(client: Client) -> Status:
 
 
 def _describe(status: Status) -> str:
-    if status.state == "starting":
-        return "Opening the source and the window"
-    if status.state == "saving":
-        return "Writing BIDS"
+    if fixed := {"starting": "Opening the source and the window", "saving": "Writing BIDS"}.get(status.state):
+        return fixed
     if status.over or not status.phase:
         return ""
     trial = f", trial {status.trial}/{status.trials}" if status.trial else ""

@@ -1,14 +1,20 @@
 """Printing. Results go to standard output; progress and failures go to standard error."""
 
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
 
+def plain(text: str) -> str:
+    """Users' text, with the control characters that would steer a terminal made harmless."""
+    return re.sub(r"[\x00-\x06\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
 def say(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(plain(text), file=sys.stderr)
 
 
 def fail(text: str, *, code: int) -> NoReturn:

@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 
 from runner.cli import options
-from runner.cli.output import has_terminal, progress_bar
+from runner.cli.output import has_terminal, progress_bar, say
 
 
-def dashboard(context: typer.Context) -> None:
+def dashboard(
+    context: typer.Context, study: Annotated[Path | None, typer.Option(metavar="DIR", help="The study to open.")] = None
+) -> None:
     """Run, record and analyse fNIRS brain-computer-interface studies. With no command, open the dashboard."""
     if context.invoked_subcommand:
         return
@@ -18,7 +20,7 @@ def dashboard(context: typer.Context) -> None:
         return
     from runner.dashboard.app import Dashboard
 
-    Dashboard().run()
+    Dashboard(study).run()
 
 
 def demo(
@@ -27,12 +29,12 @@ def demo(
 ) -> None:
     """A short session with a simulated participant, then its report."""
     from runner.cli.data import analyze
-    from runner.cli.follow import follow
+    from runner.cli.follow import follow, uses_dashboard
     from runner.demo import demo_request
     from runner.engine.client import Client
 
     request = demo_request(study)
-    follow(Client.launch(request), dashboard=not no_dashboard, analyze=True)
+    follow(Client.launch(request), dashboard=uses_dashboard(no_dashboard), analyze=True)
     analyze(request.study)
 
 
@@ -40,14 +42,22 @@ def run(
     paradigm: options.Paradigm,
     study: options.Study,
     participant: options.Participant,
-    source: Annotated[str, typer.Option(metavar="lsl:NAME|sim|replay:FILE", help="Where the signal comes from.")],
+    source: Annotated[
+        str, typer.Option(metavar="lsl:NAME|sim|replay:FILE", help="The signal; `none` sends markers only.")
+    ],
     session: Annotated[int | None, typer.Option(metavar="N", min=1, help="By default the participant's next.")] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="S", help="By default the participant's last, or a new one.")
     ] = None,
     questions: options.Questions = None,
     montage: options.Montage = None,
+    device: options.Device = None,
     distance: options.Distance = None,
+    screen: options.Screen = 0,
+    speaker: options.Speaker = None,
+    pad: options.Pad = None,
+    marker_name: Annotated[str, typer.Option(metavar="NAME", help="The stream of string markers.")] = "nirscue",
+    code_name: Annotated[str | None, typer.Option(metavar="NAME", help="The stream of int32 markers.")] = None,
     sham: Annotated[Path | None, typer.Option(metavar="FILE", help="Replay this recording as feedback.")] = None,
     no_dashboard: options.NoDashboard = False,
     auto_respond: options.AutoRespond = False,
@@ -56,7 +66,7 @@ def run(
     network: options.Network = False,
 ) -> None:
     """Run one session."""
-    from runner.cli.follow import follow
+    from runner.cli.follow import follow, uses_dashboard
     from runner.engine.client import Client
     from runner.request import Request
 
@@ -69,7 +79,14 @@ def run(
         seed=seed,
         questions=questions,
         montage=montage,
+        device=device,
         distance=distance,
+        screen=screen,
+        speaker=speaker,
+        pad=pad,
+        marker_name=marker_name,
+        code_name=code_name,
+        preflight=uses_dashboard(no_dashboard) and not auto_respond,
         sham=sham and str(sham.absolute()),
         auto_respond=auto_respond,
         speed=speed,
@@ -77,7 +94,49 @@ def run(
         network=network,
     )
     request.source_parts()
-    follow(Client.launch(request), dashboard=not no_dashboard)
+    follow(Client.launch(request), dashboard=uses_dashboard(no_dashboard))
+
+
+def attach(
+    study: options.Study,
+    participant: Annotated[str | None, typer.Option(metavar="ID", help="If several sessions are running.")] = None,
+    no_dashboard: options.NoDashboard = False,
+) -> None:
+    """Return to a session that is still running."""
+    from runner.cli.follow import follow, uses_dashboard
+    from runner.engine.client import Client
+
+    follow(Client.attach(study, participant), dashboard=uses_dashboard(no_dashboard))
+
+
+def resume(
+    study: options.Study,
+    participant: options.Participant,
+    session: Annotated[int | None, typer.Option(metavar="N", min=1, help="By default the latest.")] = None,
+    source: Annotated[str | None, typer.Option(metavar="lsl:NAME", help="By default as before.")] = None,
+    no_dashboard: options.NoDashboard = False,
+    auto_respond: options.AutoRespond = False,
+) -> None:
+    """Go on with an interrupted session, from a new baseline and the interrupted trial."""
+    from runner.cli.follow import follow, uses_dashboard
+    from runner.engine.client import Client
+    from runner.engine.setup import resume_request
+
+    request, watched = resume_request(study, participant, session), uses_dashboard(no_dashboard)
+    changes = {
+        "source": source or request.source,
+        "auto_respond": auto_respond,
+        "preflight": watched and not auto_respond,
+    }
+    follow(Client.launch(request.model_copy(update=changes)), dashboard=watched)
+
+
+def recover(study: options.Study) -> None:
+    """Turn interrupted journals into BIDS runs."""
+    from runner.journal import recovery
+
+    written = recovery.recover(study, say)
+    print("\n".join(map(str, written)) or "There was nothing to recover.")
 
 
 def simulate(

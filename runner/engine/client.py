@@ -8,11 +8,12 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing import connection
+from pathlib import Path
 from typing import Any, Self
 
 from runner.engine.address import Address
 from runner.engine.status import Order, Status
-from runner.errors import RunError
+from runner.errors import RunError, UsageError
 from runner.request import Request
 
 
@@ -26,6 +27,7 @@ class Client:
     @classmethod
     def launch(cls, request: Request) -> Self:
         """Start an engine that outlives this process and its terminal."""
+        request = request.anchored()
         address = Address.new(request.study)
         detached: dict[str, Any]
         if sys.platform == "win32":
@@ -48,6 +50,21 @@ class Client:
         address.withdraw()
         raise RunError(f"The engine did not start. Its output is in {address.log}")
 
+    @classmethod
+    def attach(cls, study: Path, participant: str | None = None) -> Self:
+        """Return to the study's newest running session, or to this participant's."""
+        for address, status in _running(study):
+            if participant is None or status.participant == participant.removeprefix("sub-"):
+                with suppress(OSError):
+                    return cls(address)
+        raise UsageError(
+            f"{study}: no session is running. If one was interrupted, use `nirscue resume` or `nirscue recover`."
+        )
+
+    @staticmethod
+    def running(study: Path) -> list[Status]:
+        return [status for _, status in _running(study)]
+
     def order(self, order: Order) -> None:
         with suppress(OSError):  # The engine has ended, which `statuses` reports.
             self._connection.send_bytes(order.model_dump_json().encode())
@@ -69,10 +86,7 @@ class Client:
                     status = Status.model_validate_json(self._connection.recv_bytes())
                 except (EOFError, OSError):
                     self._address.withdraw()
-                    error = (
-                        "The engine died. What it recorded is safe in the journal. "
-                        f"Its output is in {self._address.log}"
-                    )
+                    error = f"The engine died. Its output is in {self._address.log}"
                     status = status.model_copy(update={"state": "failed", "error": error})
                 if status.over:
                     self._see_off(status)
@@ -84,3 +98,18 @@ class Client:
         if status.state != "failed" or status.bad_input:
             with suppress(OSError):
                 self._address.log.unlink()
+
+
+def _running(study: Path) -> Iterator[tuple[Address, Status]]:
+    """The engines that answer. What a killed one left behind is cleared away."""
+    for address in Address.published(study):
+        try:
+            with connection.Client(address.endpoint, authkey=address.key.encode()) as link:
+                status = Status.model_validate_json(link.recv_bytes())
+        except (FileNotFoundError, ConnectionRefusedError):
+            address.withdraw()
+        except (OSError, EOFError):
+            continue
+        else:
+            if not status.over:
+                yield address, status

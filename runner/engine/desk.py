@@ -5,15 +5,16 @@ So one thread takes in samples, the presenter's reports and the experimenter's o
 
 import queue
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from typing import Any, TypeVar
 
 from paradigms.timeline import Phase, Text, Trial
+from runner.engine.mirror import Mirror
 from runner.engine.observer import Observer
 from runner.engine.playback import Cued, Playback
 from runner.engine.recorder import Recorder
 from runner.engine.responder import Responder
-from runner.engine.stage import Stage
+from runner.engine.stage import Stage, WindowLostError
 from runner.engine.status import Order, Status
 from runner.journal.store import Journal
 from runner.samples import Source
@@ -22,6 +23,9 @@ from stimuli import messages
 _TICK = 0.005
 _LEAD = 1.0
 """A trial is cued this long before the phase ahead of it ends: early enough to prepare, late enough to pause."""
+
+_FROZEN = 10.0
+_WINDOW_PATIENCE = 120.0
 
 Result = TypeVar("Result")
 
@@ -48,10 +52,11 @@ class Desk:
         self.stage = stage
         self.worker = worker
         self.status = status
-        self.observers = list(observers)
+        self.observers = [Mirror(status), *observers]
         self.recorder = Recorder(journal, source.layout)
         self.playback = Playback(self.recorder)
-        self._source = source
+        self.source = source
+        self._ready = True
         self._orders = orders or queue.SimpleQueue()
         self._responder = Responder.of(header) if header.request.auto_respond else None
 
@@ -74,6 +79,9 @@ class Desk:
         """Have the worker do something slow, and go on recording meanwhile."""
         future = self.worker.submit(function, *arguments)
         self.until(future.done)
+        if isinstance(future.exception(), BrokenExecutor):  # The worker was killed, and the next one may live.
+            future = self.worker.submit(function, *arguments)
+            self.until(future.done)
         return future.result()
 
     def until(self, condition: Callable[[], object], *, timeout: float = float("inf")) -> None:
@@ -94,8 +102,31 @@ class Desk:
         self.recorder.log(self.now(), kind, **data)
 
     def notice(self, text: str) -> None:
-        self.status.notices.append(text)
+        self.status.tell("notice", text)
         self.log("notice", text=text)
+
+    def alarm(self, subject: str, text: str) -> None:
+        if self.status.alarms.get(subject) != text:
+            self.status.alarms = {**self.status.alarms, subject: text}
+            self.status.tell("alarm", text)
+            self.log("alarm", subject=subject, text=text)
+
+    def clear_alarm(self, subject: str, text: str) -> None:
+        if subject in self.status.alarms:
+            self.status.alarms = {name: alarm for name, alarm in self.status.alarms.items() if name != subject}
+            self.notice(text)
+
+    def flush(self) -> None:
+        """Return once the journal holds everything so far."""
+        self.recorder.commit()
+        self.until(lambda: not self.recorder.failure)
+
+    def open_window(self) -> None:
+        self._ready = False
+        self.stage.open()
+        self.until(lambda: self._ready, timeout=_WINDOW_PATIENCE)
+        if not self._ready:
+            raise WindowLostError("The participant's window did not open.")
 
     def announce(self, marker: str) -> None:
         """Tell other programs of something that is not a phase."""
@@ -103,14 +134,21 @@ class Desk:
             observer.marker(marker, self.now())
 
     def take_samples(self) -> None:
-        if chunk := self._source.pull():
+        if chunk := self.source.pull():
             self.recorder.add(chunk)
             self.status.samples = self.recorder.samples
             for observer in self.observers:
                 observer.samples(chunk)
 
     def _tick(self) -> None:
-        reports = self.stage.receive(_TICK)
+        try:
+            reports = self.stage.receive(_TICK)
+            if not reports and self.playback.overdue(self.now()) > _FROZEN:
+                raise WindowLostError("The participant's window has frozen.")
+        except WindowLostError:
+            self.stage.close()
+            self.playback.abandon()
+            raise
         for report in reports:
             self._hear(report)
         self.take_samples()
@@ -132,12 +170,17 @@ class Desk:
 
     def _hear(self, report: messages.Command | messages.Report) -> None:
         if isinstance(report, messages.Onset | messages.Response | messages.Offset):
+            if report.id < 0:  # The last screen of the preflight.
+                return
             cued = self.playback.report(report)
-            if isinstance(report, messages.Onset):
-                self.status.phase, self.status.condition = cued.phase.name, cued.condition
-                self.status.done += cued.phase.duration or 0.0
-                for observer in self.observers if cued.logged else ():
+            for observer in self.observers if cued.logged else ():
+                if isinstance(report, messages.Onset):
                     observer.onset(cued, report.time)
+                elif isinstance(report, messages.Response):
+                    observer.response(cued, report.time)
+            self.status.dropped_frames += getattr(report, "dropped_frames", 0)
+        elif isinstance(report, messages.Ready):
+            self._ready = True
         elif isinstance(report, messages.FrameShown):
             for observer in self.observers:
                 observer.frame_shown(report.number, report.time)

@@ -14,6 +14,9 @@ class Observer:
     def onset(self, cued: Cued, time: float) -> None:
         pass
 
+    def response(self, cued: Cued, time: float) -> None:
+        pass
+
     def marker(self, text: str, time: float) -> None:
         pass
 

@@ -17,6 +17,8 @@ class Attempt:
     trial: Trial
     label: str | None
     """The class, once it is known."""
+    rejected: bool = False
+    repeated: bool = False
 
 
 @dataclass(eq=False)
@@ -54,14 +56,23 @@ class Playback:
         cued = self._open[self._count] = Cued(self._count, phase, self._attempt if trial else None, logged)
         return cued
 
+    def abandon(self) -> None:
+        """Forget the phases of a window that is gone."""
+        self.current, self._open = None, {}
+
+    def overdue(self, now: float) -> float:
+        """Seconds since the window should have reported the end of a timed phase."""
+        current = self.current
+        if not current or current.offset is not None or current.phase.duration is None or current.onset is None:
+            return 0.0
+        return now - current.onset - current.phase.duration / self._recorder.layout.speed
+
     def time_left(self, now: float) -> float | None:
         """Seconds of the clock until the current phase ends; None while that is up to someone."""
         current = self.current
         if current is None or current.offset is not None:
             return 0.0
-        if current.phase.duration is None or current.onset is None:
-            return None
-        return max(0.0, current.onset + current.phase.duration / self._recorder.layout.speed - now)
+        return None if current.phase.duration is None else max(0.0, -self.overdue(now))
 
     def report(self, report: messages.Onset | messages.Response | messages.Offset) -> Cued:
         cued = self._open[report.id]

@@ -5,50 +5,50 @@ import signal
 import sys
 import traceback
 from contextlib import ExitStack
+from importlib import import_module
 
 import paradigms
 from analysis.io.bids import Study
-from runner.authoring.checking import refuse_unpresentable
 from runner.engine.address import Address
 from runner.engine.conductor import Conductor
 from runner.engine.desk import Desk
-from runner.engine.monitor import Monitor
+from runner.engine.preflight import Preflight
+from runner.engine.rig import Rig
 from runner.engine.server import Server
-from runner.engine.setup import plan_session, refuse_repeat
-from runner.engine.stage import WindowStage
+from runner.engine.setup import edits_since, plan_session, refuse_repeat, unfinished_journal
 from runner.engine.status import Order, Status
-from runner.engine.worker import separate_worker
-from runner.errors import BAD_INPUT, RunError
+from runner.engine.worker import SeparateWorker
+from runner.errors import BAD_INPUT, RunError, explain
 from runner.journal.places import exclusive, journal_path
-from runner.journal.store import Journal
-from runner.loop.feedback import FeedbackSource
-from runner.lsl import scope
+from runner.journal.recovery import recover_journal
+from runner.journal.store import Journal, SessionHeader
 from runner.request import Request
-from stimuli import messages
-from stimuli.sound import SoundError
 
 
 class LiveSession:
     def __init__(self, request: Request) -> None:
         self._request = request
         self._status = Status(study=str(request.study), participant=request.participant)
-        self._monitor: Monitor | None = None
+        self._rig: Rig | None = None
+        self._journal: Journal | None = None
 
     def snapshot(self) -> Status:
         """Called from the clients' threads."""
-        return self._status.model_copy(update={"traces": self._monitor.traces()} if self._monitor else {})
+        monitor = self._rig.monitor if self._rig else None
+        signal = monitor.signal(self._status.bad_channels) if monitor else None
+        return self._status.model_copy(update={"signal": signal})
 
     def run(self, server: Server) -> None:
         status = self._status
         try:
             with ExitStack() as stack:
                 finished = self._conduct(server, stack)
-        except (*BAD_INPUT, RunError) as error:
-            status.error, status.bad_input = str(error), isinstance(error, BAD_INPUT)
+        except (*BAD_INPUT, RunError, OSError) as error:
+            status.error, status.bad_input = explain(error), isinstance(error, BAD_INPUT) and not status.recorded
             status.state = "failed"
         except Exception as error:
             traceback.print_exc()
-            status.error = f"{type(error).__name__}: {error}. What was recorded is safe in the journal."
+            status.error = f"{type(error).__name__}: {error}."
             status.state = "failed"
         else:
             status.state = "finished" if finished else "stopped"
@@ -56,61 +56,63 @@ class LiveSession:
     def _conduct(self, server: Server, stack: ExitStack) -> bool:
         request, status = self._request, self._status
         request.source_parts()
-        paradigm = paradigms.load(request.paradigm, questions=request.questions)
-        header = plan_session(request, paradigm)
-        refuse_repeat(header)
+        header = self._reopen(stack) if request.resume else self._plan()
         timeline = header.timeline
-        status.notices += map(str, paradigm.warnings)
-        refuse_unpresentable(timeline)
-        status.participant, status.title, status.session = header.participant, timeline.title, timeline.session
-        status.blocks, status.total = len(timeline.blocks), timeline.duration
+        status.participant, status.title = header.participant, timeline.title or timeline.paradigm
+        status.session, status.blocks, status.total = timeline.session, len(timeline.blocks), timeline.duration
+        if timeline.choice or any(block.online for block in timeline.blocks):
+            import_module("runner.loop.communication")  # Loading scikit-learn later would hold up the recording.
 
-        scope.confine(network=request.network)
-        # LSL is first loaded here, so that a library that will not load is reported like any other failure.
-        from runner.engine.sources import open_source
-        from runner.lsl.markers import Markers
+        rig = self._rig = Rig(header, status, stack)
+        for edit in edits_since(header):
+            rig.report("Paradigm", "warning", edit)
+        rig.assemble()
+        if request.preflight and not Preflight(rig, server).run():
+            return False
+        if rig.stage is None or server.stop_is_waiting():
+            return False
 
-        markers = Markers(f"nirscue-{header.participant}")
-        inlet, ears = open_source(header, stack)
-        status.origin = inlet.layout.origin
-        sound = any(phase.speech for phase in timeline.phases())
-        if sound and request.auto_respond and inlet.layout.origin != "real" and not _has_speaker():
-            sound = False
-            status.notices.append("There is no loudspeaker, and nobody to hear it: this rehearsal is silent.")
-        opening = messages.Open(
-            settings=timeline.settings, windowed=request.windowed, speed=inlet.layout.speed, sound=sound
-        )
-        stage = stack.enter_context(WindowStage(opening, unattended=request.auto_respond))
-        feedback = FeedbackSource.of(header, inlet.layout)
-        self._monitor = Monitor(inlet.layout)
-        status.notices += stage.wait_until_ready()
-        inlet.start()
-        if inlet.foreign_clock:
-            status.notices.append("The device's time stamps are not on LSL's clock. They are aligned by arrival time.")
-
-        Study(request.study).admit(inlet.layout.origin)
-        path = journal_path(request.study, header.participant, timeline.session)
-        stack.enter_context(exclusive(path))
-        refuse_repeat(header)
+        Study(request.study).admit(rig.source.layout.origin)
+        Study(request.study).set_participant(header.participant)
+        if self._journal is None:
+            path = journal_path(request.study, header.participant, timeline.session)
+            refuse_repeat(header)
+            stack.enter_context(exclusive(path))
+            self._journal = stack.enter_context(Journal.create(path, header))
+        status.recorded = True
         desk = Desk(
-            journal=stack.enter_context(Journal.create(path, header)),
-            source=inlet,
-            stage=stage,
-            worker=stack.enter_context(separate_worker()),
+            journal=self._journal,
+            source=rig.source,
+            stage=rig.stage,
+            worker=stack.enter_context(SeparateWorker()),
             status=status,
             orders=server.orders,
-            observers=[markers, self._monitor, *ears],
+            observers=rig.observers,
         )
-        return Conductor(desk, feedback).run()
+        desk.log("preflight", checks=[check.model_dump() for check in status.checks], bad=status.bad_channels)
+        for check in status.checks:
+            if check.result == "warning":
+                status.tell("notice", f"{check.name}: {check.text}")
+        return Conductor(desk, rig.feedback).run()
 
+    def _plan(self) -> SessionHeader:
+        paradigm = paradigms.load(self._request.paradigm, questions=self._request.questions)
+        header = plan_session(self._request, paradigm)
+        refuse_repeat(header)
+        for warning in paradigm.warnings:
+            self._status.tell("notice", str(warning))
+        return header
 
-def _has_speaker() -> bool:
-    from stimuli.sound.playback import speakers
-
-    try:
-        return bool(speakers())
-    except SoundError:
-        return False
+    def _reopen(self, stack: ExitStack) -> SessionHeader:
+        """The journal's timeline holds, whatever has become of the paradigm's files. The devices may be others."""
+        request = self._request
+        path = unfinished_journal(request.study, request.participant, request.session)
+        stack.enter_context(exclusive(path))
+        recover_journal(path, lambda text: self._status.tell("notice", text))
+        journal = self._journal = stack.enter_context(Journal(path))
+        journal.header = journal.header.model_copy(update={"request": request, "sitting": len(journal.runs())})
+        self._status.bad_channels = journal.bad_channels()
+        return journal.header
 
 
 def main() -> None:

@@ -1,56 +1,97 @@
 """Put samples and entries into the journal, run by run."""
 
 import math
+import sqlite3
+from collections.abc import Callable
 from datetime import datetime
+from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
+
+from platformdirs import user_state_path
 
 from runner.journal.store import Journal, RunHeader
 from runner.samples import Chunk, Layout
 
 _COMMIT_EVERY = 0.1
+_RETRY_EVERY = 1.0
 
 
 class Recorder:
-    """Every sample goes to exactly one run: the one that is open when it arrives."""
+    """Every sample goes to exactly one run: the one that is open when it arrives.
+
+    What the disk refuses stays in memory, and is written as soon as it can be.
+    """
 
     def __init__(self, journal: Journal, layout: Layout) -> None:
         self.journal = journal
         self.layout = layout
-        self.run = 0
         self.samples = 0
         self.run_samples = 0
         self.newest = -math.inf
         """The latest sample's time on the LSL clock."""
+        self.failure: str | None = None
+        """Why the last commit failed."""
+        self._tasks = [header.task for header in journal.runs().values()]
+        self._unsaved: list[Callable[[Journal], None]] = []
         self._committed = -math.inf
         self._urgent = False
+
+    @property
+    def run(self) -> int:
+        return len(self._tasks)
 
     def begin_run(self, block: int) -> None:
         timeline = self.journal.header.timeline
         task = "practice" if timeline.blocks[block].practice else task_label(timeline.paradigm)
-        number = 1 + sum(header.task == task for header in self.journal.runs().values())
+        self._tasks.append(task)
         started = datetime.now().astimezone().isoformat(timespec="seconds")
-        header = RunHeader(block=block, task=task, number=number, layout=self.layout, started=started)
-        self.run = self.journal.add_run(header)
+        run = self.run
+        header = RunHeader(block=block, task=task, number=self._tasks.count(task), layout=self.layout, started=started)
+        self._unsaved.append(lambda journal: journal.add_run(run, header))
         self.run_samples = 0
-        self.journal.commit()
+        self.commit()
 
     def add(self, chunk: Chunk) -> None:
-        self.journal.add_chunk(self.run, chunk)
+        run = self.run
+        self._unsaved.append(lambda journal: journal.add_chunk(run, chunk))
         self.samples += len(chunk.stamps)
         self.run_samples += len(chunk.stamps)
         self.newest = float(chunk.times[-1])
 
     def log(self, time: float, kind: str, /, **data: Any) -> None:
-        self.journal.add_entry(self.run, time, kind, data)
+        run = self.run
+        self._unsaved.append(lambda journal: journal.add_entry(run, time, kind, data))
         self._urgent |= kind != "feedback"
 
     def commit_if_due(self, now: float) -> None:
         """Entries are made durable at once; samples and feedback every tenth of a second."""
-        if self._urgent or now - self._committed >= _COMMIT_EVERY:
-            self.journal.commit()
-            self._committed, self._urgent = now, False
+        wait = _RETRY_EVERY if self.failure else 0.0 if self._urgent else _COMMIT_EVERY
+        if self._unsaved and now - self._committed >= wait:
+            self._committed = now
+            self.commit()
+
+    def commit(self) -> None:
+        try:
+            self.journal.write(self._unsaved)
+        except sqlite3.OperationalError as error:
+            self.failure = str(error)
+        else:
+            self._unsaved, self._urgent, self.failure = [], False, None
+
+    def rescue(self) -> Path | None:
+        """Copy the journal, with all that the disk refused, to the user's own folder. None if that fails too."""
+        try:
+            folder = user_state_path("nirscue", appauthor=False, ensure_exists=True)
+            path = Path(mkdtemp(prefix="rescued-", dir=folder)) / self.journal.path.name
+            with self.journal.copy(path) as copy:
+                copy.write(self._unsaved)
+        except (OSError, sqlite3.Error):
+            return None
+        return path
 
 
 def task_label(paradigm: str) -> str:
     """BIDS labels are ASCII letters and digits; a name with none of them becomes `paradigm`."""
-    return "".join(char for char in paradigm if char.isascii() and char.isalnum())[:64] or "paradigm"
+    task = "".join(char for char in paradigm if char.isascii() and char.isalnum())[:64]
+    return task if task.lower() not in ("", "practice") else "paradigm"

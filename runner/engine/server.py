@@ -34,6 +34,17 @@ class Server:
         for thread in self._clients:
             thread.join(3.0)
 
+    @property
+    def has_clients(self) -> bool:
+        return any(client.is_alive() for client in self._clients)
+
+    def stop_is_waiting(self) -> bool:
+        """Whether an order to stop came before the session could begin. Other orders keep their turn."""
+        waiting = [self.orders.get() for _ in range(self.orders.qsize())]
+        for order in waiting:
+            self.orders.put(order)
+        return any(order.action == "stop" for order in waiting)
+
     def _accept(self) -> None:
         while True:
             try:

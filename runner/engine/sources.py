@@ -16,22 +16,31 @@ from runner.simulation.ear import Ear
 from runner.simulation.study import simulated_participant
 
 
-def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, list[Observer]]:
-    """The inlet, not yet started, and the simulated participant's ear if there is one."""
+def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, list[Observer], list[str]]:
+    """The inlet, not yet started; the simulated participant's ear if there is one; and notes on what was assumed."""
     request, timeline = header.request, header.timeline
-    kind, name = request.source_parts()
-    named = request.montage or (timeline.montage if kind != "replay" else None)
-    montage = load_montage(named) if named else None
+    kind, target = request.source_parts()
+    name = target if kind == "lsl" else f"nirscue-{kind}-{uuid.uuid4().hex[:8]}"
+    montage = load_montage(request.montage) if request.montage else None
     ears: list[Observer] = []
-    if kind != "lsl":
-        target, name = name, f"nirscue-{kind}-{uuid.uuid4().hex[:8]}"
-        if kind == "replay":
-            recording = read_recording(Path(target), montage=montage, distance=request.distance)
-            stack.enter_context(Player(Replay(recording, speed=request.speed), name))
-        else:
-            participant = simulated_participant(header)
-            ears.append(
-                Ear(Responder.of(header), stack.enter_context(Player(participant, name)).ear(participant.think))
-            )
-    inlet = find_stream(name, unique=kind != "lsl")
-    return Inlet(inlet, layout_of(inlet.info(), montage)), ears
+    notes = []
+    if kind == "replay":
+        recording = read_recording(Path(target), montage=montage, distance=request.distance)
+        stack.enter_context(Player(Replay(recording, speed=request.speed), name))
+        if recording.duration < timeline.duration:
+            notes.append(f"The recording lasts only {recording.duration:.0f} s, so it will be played more than once.")
+    elif kind == "sim":
+        participant = simulated_participant(header)
+        player = stack.enter_context(Player(participant, name))
+        ears.append(Ear(Responder.of(header), player.ear(participant.think)))
+    found = find_stream(name, unique=kind != "lsl")
+    layout, assumed = layout_of(
+        found.info(),
+        montage=montage,
+        fallback=load_montage(timeline.montage) if timeline.montage else None,
+        device=request.device,
+        distance=request.distance,
+    )
+    inlet = Inlet(found, layout)
+    stack.callback(inlet.close)
+    return inlet, ears, [*notes, *assumed]

@@ -1,15 +1,19 @@
 """The engine's handle on the presenter's process."""
 
 import multiprocessing
+import queue
+import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from typing import Protocol, Self
 
 from runner.errors import RunError
 from runner.presenter import serve
 from stimuli import messages
 
-_PATIENCE = 120.0
+_BACKLOG = 16
 
 
 class Stage(Protocol):
@@ -17,10 +21,15 @@ class Stage(Protocol):
 
     def now(self) -> float: ...
 
+    def open(self) -> None:
+        """Begin to open, and report `Ready` when that is done."""
+
     def send(self, command: messages.Command) -> None: ...
 
     def receive(self, timeout: float) -> list[messages.Command | messages.Report]:
-        """Wait at most `timeout` seconds for reports."""
+        """Wait at most `timeout` seconds for reports. Raises `WindowLostError` once if the window is gone."""
+
+    def close(self) -> None: ...
 
 
 class WindowLostError(RunError):
@@ -28,55 +37,80 @@ class WindowLostError(RunError):
 
 
 class WindowStage:
-    def __init__(self, opening: messages.Open, *, unattended: bool) -> None:
-        """`unattended` allows a virtual display where there is no real one."""
-        import pylsl
+    """Commands leave through a thread, so that a frozen window cannot hold up the engine."""
 
-        self.now = pylsl.local_clock
-        context = multiprocessing.get_context("spawn")
-        self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=serve, args=(theirs, unattended), name="presenter")
-        self._process.start()
-        theirs.close()
-        self.send(opening)
+    def __init__(self, opening: messages.Open, clock: Callable[[], float], *, unattended: bool) -> None:
+        """`unattended` allows a virtual display where there is no real one."""
+        self.opening = opening
+        self._clock = clock
+        self._unattended = unattended
+        self._connection: Connection | None = None
+        self._process: multiprocessing.process.BaseProcess | None = None
+        self._outbox: queue.SimpleQueue[messages.Command] = queue.SimpleQueue()
+        self._last_words = ""
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+        if self._process:
+            self._process.join(3.0)
+        self._kill()
+
+    def now(self) -> float:
+        return self._clock()
+
+    def open(self) -> None:
+        self._kill()
+        context = multiprocessing.get_context("spawn")
+        self._connection, theirs = context.Pipe()
+        self._process = context.Process(target=serve, args=(theirs, self._unattended), name="presenter")
+        self._process.start()
+        theirs.close()
+        self._outbox, self._last_words = queue.SimpleQueue(), ""
+        threading.Thread(target=_deliver, args=(self._outbox, self._connection), name="cues", daemon=True).start()
+        self.send(self.opening)
 
     def close(self) -> None:
+        """Returns at once. No further report comes."""
         self.send(messages.Close())
-        self._process.join(3.0)
-        self._process.kill()
-        self._process.join()
-        self._connection.close()
-
-    def wait_until_ready(self) -> list[str]:
-        """Return the notices that came up while the window opened."""
-        notices: list[str] = []
-        deadline = time.monotonic() + _PATIENCE
-        while time.monotonic() < deadline:
-            for report in self.receive(0.1):
-                if isinstance(report, messages.Ready):
-                    return notices
-                if isinstance(report, messages.Notice):
-                    if report.fatal:
-                        raise RunError(report.text)
-                    notices.append(report.text)
-        raise RunError(f"The participant's window did not open within {_PATIENCE:g} s. Check the graphics driver.")
+        self._connection = None
 
     def send(self, command: messages.Command) -> None:
-        with suppress(OSError):  # `receive` reports the loss.
-            self._connection.send_bytes(messages.encode(command))
+        if self._connection and not (isinstance(command, messages.Frame) and self._outbox.qsize() > _BACKLOG):
+            self._outbox.put(command)
 
     def receive(self, timeout: float) -> list[messages.Command | messages.Report]:
         reports: list[messages.Command | messages.Report] = []
+        if self._connection is None:
+            time.sleep(timeout)
+            return reports
         try:
             while self._connection.poll(0 if reports else timeout):
-                reports.append(messages.decode(self._connection.recv_bytes()))
+                report = messages.decode(self._connection.recv_bytes())
+                if isinstance(report, messages.Notice) and report.fatal:
+                    self._last_words = report.text
+                else:
+                    reports.append(report)
         except (EOFError, OSError):
             if not reports:
-                raise WindowLostError("The participant's window closed unexpectedly.") from None
+                self.close()
+                raise WindowLostError(self._last_words or "The participant's window closed unexpectedly.") from None
         return reports
+
+    def _kill(self) -> None:
+        self.close()
+        if self._process:
+            self._process.kill()
+            self._process.join()
+
+
+def _deliver(outbox: queue.SimpleQueue[messages.Command], connection: Connection) -> None:
+    """The pipe closes when this thread and the stage have both let go of it."""
+    with suppress(OSError):  # `receive` reports the loss.
+        while True:
+            command = outbox.get()
+            connection.send_bytes(messages.encode(command))
+            if isinstance(command, messages.Close):
+                return

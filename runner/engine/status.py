@@ -1,5 +1,6 @@
 """What the engine tells its clients, and what they can ask of it."""
 
+import time
 from typing import Literal
 
 from pydantic import BaseModel
@@ -115,12 +116,25 @@ class Status(BaseModel):
     """What is wrong now, by its subject: "stream", "window" or "disk". Each ends when its cause does."""
     log: list[LogLine] = []
     """The latest 100 lines."""
+    recorded: bool = False
+    """The journal has been begun, so a session that ends early can be resumed."""
     error: str | None = None
     bad_input: bool = False
 
     @property
     def over(self) -> bool:
         return self.state in ("finished", "stopped", "failed")
+
+    def tell(self, kind: Literal["notice", "alarm", "order", "response", "decision"], text: str) -> None:
+        number = self.log[-1].number + 1 if self.log else 1
+        self.log = [*self.log[-99:], LogLine(number=number, time=time.strftime("%H:%M:%S"), kind=kind, text=text)]
+
+    def mark_channel(self, order: "Order") -> str:
+        """Obey `bad-channel` or `good-channel`, and say so."""
+        others = {name: reason for name, reason in self.bad_channels.items() if name != order.channel}
+        bad = order.action == "bad-channel"
+        self.bad_channels = others | {order.channel: order.text or "marked bad during the session"} if bad else others
+        return f"{order.channel} is marked {'bad' if bad else 'good'}" + f": {order.text}" * bool(order.text)
 
 
 class Order(BaseModel):

@@ -4,11 +4,15 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from typing import Any
 
 
-def _die_with_parent() -> None:
+def _start() -> None:
+    """Yield to the engine and the window, and never outlive the engine."""
+    if hasattr(os, "nice"):
+        os.nice(10)
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
@@ -17,8 +21,25 @@ def _die_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def separate_worker() -> Executor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_die_with_parent)
+class SeparateWorker(Executor):
+    """One process, which takes its jobs in order and is replaced if it dies."""
+
+    def __init__(self) -> None:
+        self._pool = self._new_pool()
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        try:
+            return self._pool.submit(fn, *args, **kwargs)
+        except BrokenExecutor:
+            self._pool = self._new_pool()
+            return self._pool.submit(fn, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._pool.shutdown(wait, cancel_futures=cancel_futures)
+
+    @staticmethod
+    def _new_pool() -> Executor:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_start)
 
 
 class InlineWorker(Executor):

@@ -1,5 +1,6 @@
 """Derive BIDS runs from a journal."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from analysis.io.atomic import write_text
 from analysis.io.bids import Study
+from analysis.io.events import format_events
 from analysis.io.stamps import regularise
 from analysis.io.tsv import format_table
 from analysis.recording import Event, Recording
@@ -15,7 +17,11 @@ from runner.journal.answers import export_answers
 from runner.journal.phases import PlayedPhase, played_phases
 from runner.journal.places import study_of
 from runner.journal.store import Journal, RunHeader
+from runner.marker_codes import phase_marker
 from runner.samples import Chunk
+
+_TAIL = 0.5
+"""Seconds of the clock by which a run's events may outlast its samples without a gap, as after a crash."""
 
 
 def export(path: Path, last_run: int | None = None) -> list[Path]:
@@ -36,8 +42,23 @@ def export(path: Path, last_run: int | None = None) -> list[Path]:
                         run.recording(), participant=participant, session=session, task=header.task, run=header.number
                     )
                 )
+            elif not header.layout.width:
+                written += _export_markers(journal, number, header, study)
         export_answers(journal, study)
     return written
+
+
+def _export_markers(journal: Journal, number: int, header: RunHeader, study: Study) -> list[Path]:
+    """A run without signal is a table of events under beh/, timed from its first phase."""
+    participant, session = journal.header.participant, journal.header.timeline.session
+    folder = study.root / f"sub-{participant}" / f"ses-{session}" / "beh"
+    path = folder / f"sub-{participant}_ses-{session}_task-{header.task}_run-{header.number}_events.tsv"
+    if path.exists() or not (phases := played_phases(journal, number)):
+        return []
+    start = Chunk(np.array([phases[0].onset]), np.empty((1, 0)), 0.0, 0.0)
+    study.set_participant(participant)
+    write_text(path, format_events(_Run(journal, number, header, [start]).events()))
+    return [path]
 
 
 class _Run:
@@ -48,14 +69,30 @@ class _Run:
         self._grid = regularise((self._times - self._times[0]) * self._speed, fallback_rate=header.layout.rate)
 
     def recording(self) -> Recording:
-        events = [self._event(phase) for phase in played_phases(self._journal, self._number)]
-        events += [Event.gap(onset, duration) for onset, duration in self._grid.gaps]
+        events, rate = self.events(), self._grid.rate
+        values = self._grid.place(np.concatenate([chunk.values for chunk in self._chunks]))
+        gaps = self._grid.gaps
+        missing = math.ceil(max((event.onset + event.duration for event in events), default=0) * rate) - len(values)
+        if missing > max(_TAIL * self._speed * rate, 3):  # The stream died before the run's end.
+            gaps.append((len(values) / rate, missing / rate))
+            values = np.vstack([values, np.full((missing, values.shape[1]), np.nan)])
+        channels = {column.channel for column in self._header.layout.columns}
         return self._header.layout.recording(
-            self._grid.place(np.concatenate([chunk.values for chunk in self._chunks])),
-            rate=self._grid.rate,
-            events=tuple(sorted(events, key=lambda event: event.onset)),
+            values,
+            rate=rate,
+            events=tuple(sorted([*events, *(Event.gap(*gap) for gap in gaps)], key=lambda event: event.onset)),
+            bad_channels={
+                name: why for name, why in self._journal.bad_channels(self._number).items() if name in channels
+            },
             metadata=self._sidecar(),
         )
+
+    def events(self) -> list[Event]:
+        """A row for each phase, and one without duration for each thing that the experimenter did."""
+        return [self._event(phase) for phase in played_phases(self._journal, self._number)] + [
+            Event(max(self._seconds(entry.time), 0.0), 0.0, f"{NON_TASK_PREFIX}note", "note", prompt=entry.data["text"])
+            for entry in self._journal.entries("order", run=self._number)
+        ]
 
     def write_feedback(self, path: Path) -> None:
         """A row for each frame that reached the screen. A channel that was left out has no value."""
@@ -84,7 +121,9 @@ class _Run:
             "Block": block.name,
             "BlockNumber": None if block.practice else sum(not each.practice for each in timeline.blocks[: index + 1]),
             "Practice": block.practice,
+            "ParadigmDigest": self._journal.header.digest(),
             "Seed": timeline.seed,
+            "Device": self._header.layout.device,
             "TaskPair": self._journal.pair,
             "Speed": self._speed,
             "NominalSamplingFrequency": self._header.layout.rate,
@@ -97,6 +136,8 @@ class _Run:
         onset, details = self._seconds(phase.onset), dict(phase.details)
         end = max(phase.onset, self._times[-1]) if phase.offset is None else phase.offset
         sample = details.pop("sample", None)
+        if code := self._journal.header.codes.get(phase_marker(phase.name, phase.condition)):
+            details["marker_code"] = code
         return Event(
             onset=onset,
             duration=(end - phase.onset) * self._speed,
@@ -109,6 +150,6 @@ class _Run:
             response_time=None if phase.responded is None else (phase.responded - phase.onset) * self._speed,
             decoded=details.pop("decoded", None),
             status=phase.status,
-            sample=None if sample is None else int(self._grid.rows[sample]),
+            sample=None if sample is None or sample >= len(self._times) else int(self._grid.rows[sample]),
             extra={"dropped_frames": phase.dropped_frames, **details},
         )

@@ -30,6 +30,8 @@ class PlayedPhase:
     response: str | None = None
     responded: float | None = None
     status: str = "ok"
+    repeat: bool = False
+    """The attempt was rejected, and its trial is to be played again."""
     details: dict[str, Any] = field(default_factory=dict)
     """What became known after the onset: the first sample, a decision, an answer."""
 
@@ -46,16 +48,18 @@ def played_phases(journal: Journal, run: int | None = None) -> list[PlayedPhase]
             phases[key].response, phases[key].responded = entry.data["value"], entry.time
         else:
             phases[key].offset, phases[key].dropped_frames = entry.time, entry.data["dropped_frames"]
-    for _, group in groupby(phases.values(), lambda phase: (phase.run, phase.attempt or phase.cue)):
-        _settle(list(group))
+    rejected = {(entry.run, entry.data["attempt"]): entry.data for entry in journal.entries("rejected", run=run)}
+    for key, group in groupby(phases.values(), lambda phase: (phase.run, phase.attempt or phase.cue)):
+        _settle(list(group), rejected.get(key))
     return list(phases.values())
 
 
-def _settle(phases: list[PlayedPhase]) -> None:
+def _settle(phases: list[PlayedPhase], rejection: dict[str, Any] | None) -> None:
     """Give the phases of one attempt, or one phase outside any trial, their class and status."""
     last = phases[-1]
     whole = last.offset is not None and (last.trial is None or last.ends_trial)
     condition = next((phase.response for phase in phases if phase.labels_trial), last.condition)
     for phase in phases:
         phase.condition = condition
-        phase.status = "ok" if whole else "interrupted"
+        phase.status = "rejected" if rejection else "ok" if whole else "interrupted"
+        phase.repeat = bool(rejection and rejection["repeat"])

@@ -3,13 +3,15 @@
 from typing import Literal
 
 from analysis.decoding.dataset import NotDecodable
-from paradigms.timeline import Ask, Card, Cards, Option, Phase, TaskChoice, Text
+from paradigms.timeline import Ask, Card, Cards, Option, Phase, Text
 from runner.engine.desk import Desk
 from runner.errors import UsageError
 from runner.loop.training import offered_tasks
 
 
-def choose_pair(desk: Desk, choice: TaskChoice) -> tuple[str, str]:
+def choose_pair(desk: Desk) -> None:
+    if (choice := desk.header.timeline.choice) is None:
+        return
     desk.hold("preparing", desk.settings.wording.wait)
     tasks = next(list(trial.variants) for trial in desk.header.timeline.trials() if trial.variants)
     try:
@@ -22,7 +24,6 @@ def choose_pair(desk: Desk, choice: TaskChoice) -> tuple[str, str]:
     )
     desk.log("pair", tasks=pair)
     desk.notice(f"The participant chose {pair[0]} and {pair[1]}.")
-    return pair
 
 
 def _choose(

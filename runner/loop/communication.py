@@ -1,6 +1,7 @@
 """Ask questions whose answer is unknown, and answer only as far as calibration allows."""
 
 from collections import deque
+from collections.abc import Callable
 from math import floor
 
 from analysis.online.evidence import beats_chance, pool
@@ -9,6 +10,7 @@ from paradigms.timeline import Communication, Phase, Speech, Text, Trial, Verdic
 from runner.engine.desk import Desk
 from runner.engine.observer import Observer
 from runner.engine.status import Order
+from runner.journal.phases import played_phases
 from runner.loop.decoding import OnlineDecoding, show_verdict
 from stimuli.checks import screen_problems
 from stimuli.sound import SoundError
@@ -18,7 +20,11 @@ _DECLINED_SECONDS = 5.0
 
 
 class Conversation(Observer):
-    def __init__(self, desk: Desk, settings: Communication, decoding: OnlineDecoding | None) -> None:
+    def __init__(
+        self, desk: Desk, settings: Communication, decoding: OnlineDecoding | None, gate: Callable[[], None]
+    ) -> None:
+        """`gate` returns when the next trial may be cued."""
+        self._gate = gate
         self._desk = desk
         self._settings = settings
         self._decoding = decoding
@@ -36,17 +42,21 @@ class Conversation(Observer):
     def ask(self, trial: Trial) -> None:
         """Ask again until the pooled decisions are sure enough, or the tries are used up."""
         decisions: list[str] = []
+        self._desk.status.trial += 1
         for tries_left in reversed(range(self._settings.tries)):
-            self._desk.await_next_cue()
+            self._gate()
             if self._ask_once(trial, decisions, last=not tries_left):
                 return
 
-    def take_typed_questions(self, number: int) -> None:
+    def take_typed_questions(self) -> None:
         """Until the experimenter ends them. With nobody there, none can come."""
         desk = self._desk
         if not self._settings.typed or (desk.header.request.auto_respond and not desk.status.watched):
             return
         desk.observers.append(self)
+        desk.flush()
+        asked = [phase.trial or 0 for phase in played_phases(desk.recorder.journal)]
+        number = 1 + max([0, *asked, *(trial.number for trial in desk.header.timeline.trials())])
         desk.status.takes_choices = len(self._settings.answers) > 2
         while True:
             desk.status.takes_questions = True
@@ -56,6 +66,7 @@ class Conversation(Observer):
             if (order := self._typed.popleft()).action == "end-questions":
                 break
             if trial := self._typed_trial(order, number):
+                desk.status.trials += 1
                 self.ask(trial)
                 number += 1
         desk.observers.remove(self)
@@ -70,7 +81,9 @@ class Conversation(Observer):
             cued = desk.play(phase, trial)
             if not (self._decoding and phase.shows_verdict):
                 continue
-            decisions += filter(None, [self._decoding.decision(cued.attempt)])
+            decoded = self._decoding.decision(cued.attempt)
+            if decoded and cued.attempt and not cued.attempt.rejected:
+                decisions.append(decoded)
             answer, confidence = pool(self._decoding.stored.calibration, decisions)
             if sure := bool(decisions) and confidence >= self._settings.confidence:
                 detail = wording.confidence.format(percent=min(floor(100 * confidence), 99))
@@ -85,7 +98,7 @@ class Conversation(Observer):
             if sure or last:
                 desk.announce(f"answer/{answer}")
                 question = " ".join(phase.prompt or "" for phase in trial.phases if phase.poses_question)
-                desk.status.notices.append(f"{question}: {desk.status.decision}")
+                desk.status.tell("decision", f"{question}: {desk.status.decision}")
         return sure
 
     def _typed_trial(self, order: Order, number: int) -> Trial | None:

@@ -95,12 +95,14 @@ class OnlineDecoding(SignalFollower):
         if pending.cued.attempt:
             self._decisions[pending.cued.attempt] = decoded
         self.desk.status.decision = decoded or "no decision"
+        self.desk.status.tell("decision", self.desk.status.decision)
         if decoded is not None:
             self.desk.announce(f"decoded/{decoded}")
             self.desk.log("detail", cue=pending.cued.id, decoded=decoded)
 
     def _score(self) -> tuple[int, int]:
-        known = [decoded == attempt.label for attempt, decoded in self._decisions.items() if decoded and attempt.label]
+        decisions = self._decisions.items()
+        known = [decoded == each.label for each, decoded in decisions if decoded and each.label and not each.rejected]
         return sum(known), len(known)
 
 
@@ -108,6 +110,8 @@ def show_verdict(desk: Desk, cued: Cued, verdict: Verdict, **columns: str | floa
     desk.stage.send(messages.Decided(id=cued.id, verdict=verdict))
     shown = " | ".join(filter(None, [cued.phase.prompt, verdict.label, verdict.detail]))
     desk.log("detail", cue=cued.id, prompt=shown, **columns)
+    seen = desk.status.screen
+    desk.status.screen = seen.model_copy(update={"text": [*seen.text, verdict.label, verdict.detail]})
 
 
 def prepare_decoding(desk: Desk, block: Block) -> OnlineDecoding | None:
@@ -115,8 +119,10 @@ def prepare_decoding(desk: Desk, block: Block) -> OnlineDecoding | None:
     if block.online is None:
         return None
     desk.hold("preparing", desk.settings.wording.wait)
+    # A resumed block may have trials of only one class left.
+    classes = desk.recorder.journal.paired(desk.header.timeline.blocks[desk.status.block - 1]).classes
     try:
-        path, stored = desk.work(trained_decoder, desk.header, block.online, _classes(block))
+        path, stored = desk.work(trained_decoder, desk.header, block.online, classes)
         decoding = OnlineDecoding(desk, block, stored)
     except (NotDecodable, InputError) as reason:
         desk.notice(f"This block gets no decisions, because no decoder could be trained: {reason}")
@@ -129,11 +135,3 @@ def prepare_decoding(desk: Desk, block: Block) -> OnlineDecoding | None:
         f"(chance limit {calibration.chance_limit:.0%}, p = {calibration.p_value:.2g})."
     )
     return decoding
-
-
-def _classes(block: Block) -> list[str]:
-    if block.online and block.online.communication:
-        return sorted(block.online.communication.answers)
-    asks = [phase.ask for trial in block.trials for phase in trial.phases if phase.ask and phase.ask.labels_trial]
-    offered = {option.value for ask in asks for option in ask.options}
-    return sorted(offered | {trial.condition for trial in block.trials if trial.condition})

@@ -1,21 +1,35 @@
-"""Publish phase onsets and decisions for other programs."""
+"""Publish phase onsets, responses and decisions for other programs, as strings and as int32 codes."""
 
 import pylsl
 
 from runner.engine.observer import Observer
 from runner.engine.playback import Cued
-
-STREAM_NAME = "nirscue"
+from runner.journal.store import SessionHeader
+from runner.marker_codes import phase_marker
+from runner.samples import Layout
 
 
 class Markers(Observer):
-    def __init__(self, source_id: str) -> None:
-        info = pylsl.StreamInfo(STREAM_NAME, "Markers", 1, pylsl.IRREGULAR_RATE, pylsl.cf_string, source_id)
-        self._outlet = pylsl.StreamOutlet(info)
+    def __init__(self, header: SessionHeader, layout: Layout) -> None:
+        name, source = header.request.marker_name, f"nirscue-{header.participant}"
+        code_name = header.request.code_name or layout.code_name or f"{name}-codes"
+        self._codes = header.codes
+        self._strings = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, pylsl.cf_string, source))
+        info = pylsl.StreamInfo(code_name, "Markers", 1, 0, pylsl.cf_int32, f"{source}-codes")
+        listing = info.desc().append_child("codes")
+        for text, code in header.codes.items():
+            listing.append_child("code").append_child_value("value", str(code)).append_child_value("marker", text)
+        self._numbers = pylsl.StreamOutlet(info)
 
     def onset(self, cued: Cued, time: float) -> None:
         """`time` is the flip's stamp, however much later this is called."""
-        self.marker(f"{cued.phase.name}/{cued.condition}" if cued.condition else cued.phase.name, time)
+        self.marker(phase_marker(cued.phase.name, cued.condition), time)
+
+    def response(self, cued: Cued, time: float) -> None:
+        if cued.phase.ask and cued.phase.ask.labels_trial:
+            self.marker(f"response/{cued.response}", time)
 
     def marker(self, text: str, time: float) -> None:
-        self._outlet.push_sample([text], time)
+        self._strings.push_sample([text], time)
+        if text in self._codes:
+            self._numbers.push_sample([self._codes[text]], time)

@@ -77,7 +77,7 @@ def simulated_participant(header: SessionHeader) -> SimulatedParticipant:
     return SimulatedParticipant(
         load_montage(request.montage or timeline.montage or DEFAULT_MONTAGE),
         person=f"{header.participant}/{timeline.seed}",
-        noise=str(timeline.session),
+        noise=f"{timeline.session}" + f"/{header.sitting}" * bool(header.sitting),
         effect=request.effect,
         speed=request.speed,
     )
@@ -86,8 +86,8 @@ def simulated_participant(header: SessionHeader) -> SimulatedParticipant:
 def simulate_session(header: SessionHeader) -> None:
     participant, stage = simulated_participant(header), VirtualStage()
     path = journal_path(header.request.study, header.participant, header.timeline.session)
+    refuse_repeat(header)
     with exclusive(path):
-        refuse_repeat(header)
         with Journal.create(path, header, durable=False) as journal:
             desk = Desk(
                 journal=journal,

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from runner.samples import Chunk, Generator
+from runner.samples import Chunk, Generator, Source
 from stimuli import messages
 
 _IDLE_STEP = 0.25
@@ -21,6 +21,12 @@ class VirtualStage:
 
     def now(self) -> float:
         return self._time
+
+    def open(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
 
     def send(self, command: messages.Command) -> None:
         if isinstance(command, messages.Cue):
@@ -49,7 +55,7 @@ class VirtualStage:
         return cue.auto_response is not None if cue.phase.ask else bool(self._queue)
 
 
-class VirtualSource:
+class VirtualSource(Source):
     """Every sample that is due by the stage's clock."""
 
     def __init__(self, generator: Generator, stage: VirtualStage) -> None:

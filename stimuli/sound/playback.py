@@ -27,6 +27,11 @@ def speakers() -> list[str]:
     return [device["name"] for device in _outputs()]
 
 
+def speaker_name(wanted: str | None) -> str:
+    """The device that would play. Raises `SoundError` if there is none."""
+    return str(_choose(wanted)["name"])
+
+
 class Loudspeaker:
     def __init__(self, voice: Voice) -> None:
         portaudio, device = _portaudio(), _choose(voice.speaker)

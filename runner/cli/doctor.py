@@ -1,0 +1,119 @@
+"""`nirscue doctor`: the preflight of a session that never begins."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from runner.cli import options
+from runner.cli.output import fail, plain, print_json, say
+
+if TYPE_CHECKING:
+    from runner.engine.client import Client
+    from runner.engine.status import Check, Status
+
+_MARKS = {"ok": "ok  ", "warning": "WARN", "failed": "FAIL", "waiting": "?   "}
+_PATIENCE = 60.0
+
+
+def doctor(
+    paradigm: Annotated[str, Option(metavar="P", help="Check this paradigm's fonts, sound and buttons.")] = "demo",
+    study: Annotated[Path, Option(metavar="DIR", help="Check the disk that this study is on.")] = Path(),
+    source: Annotated[str | None, Option(metavar="lsl:NAME", help="By default the only stream in sight.")] = None,
+    montage: options.Montage = None,
+    device: options.Device = None,
+    distance: options.Distance = None,
+    screen: options.Screen = 0,
+    speaker: options.Speaker = None,
+    pad: options.Pad = None,
+    sound: Annotated[bool, Option("--sound", help="Play a test sound.")] = False,
+    buttons: Annotated[bool, Option("--buttons", help="Ask for each button in turn.")] = False,
+    network: options.Network = False,
+    json: options.Json = False,
+) -> None:
+    """Check the stream, the cap, the disk, the display, sound, buttons and fonts. Nothing is stored."""
+    from runner.engine.client import Client
+    from runner.engine.status import Check
+    from runner.errors import RunError
+    from runner.lsl.discovery import discover
+    from runner.request import Request
+
+    try:
+        names = [stream.name for stream in discover(network=network)]
+        sight = Check(name="LSL", result="ok" if names else "warning", text=f"In sight: {', '.join(names) or 'none'}.")
+    except RunError as error:
+        names, sight = [], Check(name="LSL", result="failed", text=str(error))
+    request = Request(
+        paradigm=paradigm,
+        study=study,
+        participant="doctor",
+        source=source or (f"lsl:{names[0]}" if len(names) == 1 else "none"),
+        montage=montage,
+        device=device,
+        distance=distance,
+        screen=screen,
+        speaker=speaker,
+        pad=pad,
+        windowed=True,
+        network=network,
+        preflight=True,
+    )
+    request.source_parts()
+    status = _examine(Client.launch(request), sound=sound, buttons=buttons)
+    if status.state == "failed":
+        fail(status.error or "", code=2 if status.bad_input else 1)
+    if request.source == "none":
+        status.checks = [check for check in status.checks if check.name != "Stream"]
+    checks = [sight, *status.checks, *_cap(status)]
+    failed = any(check.result == "failed" for check in checks)
+    if json:
+        print_json({"ok": not failed, "checks": [check.model_dump() for check in checks]})
+    else:
+        for check in checks:
+            print(plain(f"{_MARKS[check.result]} {check.name:16}{check.text}"))
+    raise Exit(int(failed))
+
+
+def _examine(client: "Client", *, sound: bool, buttons: bool) -> "Status":
+    """The last status of the preflight, taken once nothing in it is waiting."""
+    from runner.engine.status import Order
+
+    tests = {"Sound test": Order(action="test-sound")} if sound else {}
+    tests |= {"Button test": Order(action="test-buttons")} if buttons else {}
+    found, deadline, told = None, None, ""
+    for status in client.statuses():
+        if status.state != "preflight":
+            continue
+        if deadline is None:
+            deadline = time.monotonic() + _PATIENCE
+            for order in tests.values():
+                client.order(order)
+        found, results = status, {check.name: check for check in status.checks}
+        if (test := results.get("Button test")) and test.result == "waiting" and test.text != told:
+            say(told := test.text)
+            deadline = time.monotonic() + _PATIENCE
+        displayed = results["Display"].result != "failed"
+        waiting = any(check.result == "waiting" for check in status.checks) or (displayed and tests.keys() - results)
+        if not waiting or time.monotonic() > deadline:
+            client.order(Order(action="stop"))
+    return found or status
+
+
+def _cap(status: "Status") -> list["Check"]:
+    from runner.engine.status import Check
+
+    if status.signal is None or not status.signal.channels:
+        return []
+    channels = status.signal.channels
+    poor = [
+        f"{channel.name} ({channel.fault or f'coupling {channel.coupling:.2f}'})"
+        for channel in channels
+        if channel.fault or (channel.coupling is not None and channel.coupling < 0.5)
+    ]
+    text = f"{len(channels) - len(poor)} of {len(channels)} channels look good." + f" Not: {', '.join(poor)}." * bool(
+        poor
+    )
+    if obstacle := status.signal.coupling_obstacle:
+        text += f" Scalp coupling was not judged: {obstacle}."
+    return [Check(name="Cap", result="warning" if poor or obstacle else "ok", text=text)]
