@@ -9,6 +9,8 @@ from runner.engine.status import Status
 
 class Panel(Widget):
     ALLOW_SELECT = False
+    REST = 0.0
+    """Seconds between drawings, for a costly picture of a slow signal."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -24,7 +26,12 @@ class Panel(Widget):
         return [], []
 
     def show(self, status: Status) -> None:
-        self._status = status
+        before, self._status = self._status, status
+        if not self.REST or (status.state, status.bad_channels) != (before.state, before.bad_channels):
+            self.redraw()
+
+    def redraw(self) -> None:
+        status = self._status
         if not (self.display and self.size.area):
             return
         lines = self.draw(status, *self.size)[: self.size.height]
@@ -36,8 +43,9 @@ class Panel(Widget):
             self._captions = captions
             self.border_title, self.border_subtitle = (content(line) if line else None for line in captions)
 
-    def redraw(self) -> None:
-        self.show(self._status)
+    def on_mount(self) -> None:
+        if self.REST:
+            self.set_interval(self.REST, self.redraw)
 
     def on_resize(self) -> None:
         self.redraw()

@@ -20,6 +20,8 @@ _LONGEST_NAME = 9
 
 
 class ProbeMap(Panel):
+    REST = 1.0
+
     @dataclass
     class Picked(Message):
         channel: str

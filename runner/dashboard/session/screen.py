@@ -119,6 +119,10 @@ class SessionScreen(ModalScreen[Status]):
             self._gone = True
             self.dismiss(self.status)
 
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        """Take these chords from the app too, whose priority bindings would come first."""
+        return any(key == command.key for command in COMMANDS.values())
+
     def on_key(self, event: events.Key) -> None:
         if "ctrl+" not in event.key and event.key != "escape" and not isinstance(self.focused, Field):
             self.query_one(Hint).say(_STRAY_KEY)

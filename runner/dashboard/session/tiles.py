@@ -11,7 +11,8 @@ from runner.dashboard.session.text import HBO, HBR, cut
 from runner.engine.status import ChannelState, Status
 
 _SHORT_WORDS = {"marked bad": "bad", "saturated": "sat", "missing": "none", "unjudged": ""}
-_TINTS = {"good": "$success 15%", "fair": "$warning 20%", "marked bad": "$foreground 8%", "unjudged": "$foreground 8%"}
+_NEUTRAL = "$foreground 8%"
+_TINTS = {"good": "$success 15%", "fair": "$warning 20%", "marked bad": _NEUTRAL, "unjudged": _NEUTRAL}
 
 
 class _Reading(NamedTuple):
@@ -31,13 +32,19 @@ def tile(channel: ChannelState, status: Status, scale: float, size: tuple[int, i
     rows = [(cut(channel.name, width - 1), "$foreground"), (f"{sign} {figure}".strip(), style)]
     if height > 2:
         word, _, word_style = grade(channel, status)
-        rows = [rows[0], (sign, style) if channel.fault else rows[1], (_fit(word, width - 1), word_style)]
+        rows = [
+            rows[0],
+            (sign, style) if figure == _SHORT_WORDS.get(word, word) else rows[1],
+            (_fit(word, width - 1), word_style),
+        ]
     return [(_centre(text, width - 1), f"{style} on {tint}") for text, style in rows]
 
 
 def _read(channel: ChannelState, status: Status, scale: float) -> _Reading:
     word, sign, style = grade(channel, status)
-    graded = _Reading(sign, _SHORT_WORDS.get(word, word), style, _TINTS.get(word, "$error 25%"))
+    # In a session red means more HbO, so there quality has no tint.
+    tint = _TINTS.get(word, "$error 25%") if is_before(status) else _NEUTRAL
+    graded = _Reading(sign, _SHORT_WORDS.get(word, word), style, tint)
     if word == "marked bad" or channel.fault:
         return graded
     if is_before(status):
@@ -47,7 +54,7 @@ def _read(channel: ChannelState, status: Status, scale: float) -> _Reading:
     strength = round(min(abs(channel.hbo) / scale, 1) * 4)
     signs, colour = ("△▲", HBO) if channel.hbo >= 0 else ("▽▼", HBR)
     figure = f"{channel.hbo:+.2f}" if abs(channel.hbo) < 9.99 else f"{channel.hbo:+.0f}"
-    return _Reading(signs[strength >= 2], cut(figure, 5), colour, f"{colour} {6 + 6 * strength}%")
+    return _Reading(signs[strength >= 2], cut(figure, 5), colour, f"{colour} {10 + 6 * strength}%")
 
 
 def _fit(word: str, width: int) -> str:

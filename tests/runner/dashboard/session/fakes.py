@@ -42,9 +42,6 @@ class Host(App):
         self.theme = "tokyo-night"
         self.push_screen(self.session, self.results.append)
 
-    def check_action(self, action, parameters):
-        return action != "quit"
-
     def bell(self):
         self.bells += 1
 

@@ -90,13 +90,18 @@ async def test_users_text_is_never_markup_and_cannot_move_the_layout(size):
     odd.traces.hbo[5] = odd.channels[4].hbo = float("nan")
     changes = {
         **dict.fromkeys(("participant", "title", "phase", "condition", "decision"), text),
-        "origin": "simulated", "signal": odd, "checks": [Check(name=text, result="failed", text=text)],
+        "origin": "simulated",
+        "signal": odd,
+        "checks": [Check(name=text, result="failed", text=text)],
         "screen": ParticipantScreen(text=[text], options=[text], speech=text),
         "log": [LogLine(number=1, time="10:00:00", kind="response", text=text)],
     }
     async with watching(running(), size) as (app, pilot):
 
-        def check():
+        async def check():
+            for panel in app.session.query(Panel):
+                panel.redraw()
+            await pilot.pause()
             assert "[/b]" in app.text
             assert "SIMULATED" in app.text
             assert not set(app.text) & set("\x1b\t\u202e\x9b")
@@ -105,10 +110,10 @@ async def test_users_text_is_never_markup_and_cannot_move_the_layout(size):
         regions = [panel.region for panel in app.session.query(Panel)]
         await send(pilot, running(**changes))
         assert [panel.region for panel in app.session.query(Panel)] == regions
-        check()
+        await check()
         await send(pilot, preflight(**changes, alarms={"disk": text}, bad_channels={text: text}))
         await pilot.press("ctrl+b", "ctrl+k")
-        check()
+        await check()
 
 
 async def test_only_what_changed_is_redrawn(monkeypatch):
