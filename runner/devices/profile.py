@@ -98,6 +98,6 @@ def _describe(problem: ErrorDetails, path: Path) -> str:
     cause = f"{problem['input']!r} will not do"
     if problem["type"] == "missing":
         cause = "this key is missing"
-    elif problem["type"] not in ("literal_error", "tuple_type"):
+    elif problem["type"] not in ("literal_error", "tuple_type", "too_short"):
         cause += f". {problem['msg'].removeprefix('Value error, ')}"
     return f"{place}: {cause}. Write it like {key} = {_EXAMPLES[key]}."

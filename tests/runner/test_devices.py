@@ -27,7 +27,7 @@ def cap(*names, wavelengths=(760.0, 850.0)):
     return Montage.from_distances("cap", [Channel(*name.split("-"), 3.0) for name in names], wavelengths)
 
 
-def record(device, **options):
+def record(device, /, **options):
     with device:
         found = find_stream(device.name, unique=True)
         layout, notes = layout_of(found.info(), **options)
