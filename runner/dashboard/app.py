@@ -1,54 +1,134 @@
-"""The dashboard: set a session up, watch it, see its result."""
+"""The dashboard: a study, its sessions and its results."""
 
+import asyncio
+from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
+from textual import work
 from textual.app import App
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 
-from runner.dashboard.live import LiveScreen
+from runner.dashboard.dialogs.prompt import Prompt
+from runner.dashboard.help import HelpScreen
+from runner.dashboard.messages import SHOWN_ERRORS, Connected
 from runner.dashboard.results import ResultsScreen
 from runner.dashboard.setup import SetupScreen
+from runner.dashboard.study import StudyScreen
+from runner.dashboard.welcome import WelcomeScreen
+from runner.dashboard.widgets.entry import Entry
+from runner.demo import demo_request
 from runner.engine.client import Client
 from runner.engine.status import Status
+from runner.errors import explain
+from runner.study.folders import default_study, open_folder, remember_study
+
+if TYPE_CHECKING:
+    from runner.dashboard.session import SessionScreen
 
 
 class Dashboard(App[None]):
+    """With a `client` it shows that session alone, and then its results if `analyze`."""
+
     TITLE = "nirscue"
     CSS_PATH = "dashboard.tcss"
     ENABLE_COMMAND_PALETTE = False
-    BINDINGS: ClassVar[list[BindingType]] = [("ctrl+q", "quit", "Quit")]
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
+    # A participant's pad may type into this terminal, so every key here needs Ctrl.
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+q", "quit", "Quit", show=False, priority=True)]
 
-    def __init__(self, *, client: Client | None = None, analyze: bool = False) -> None:
+    def __init__(self, study: Path | None = None, *, client: Client | None = None, analyze: bool = False) -> None:
         super().__init__()
-        self.status = Status()
-        self._client = client
-        self._analyze = analyze
+        self._study, self._client, self._analyze = study, client, analyze
+        self._session: SessionScreen | None = None
+        self._demo_is_starting = False
+
+    @property
+    def status(self) -> Status:
+        """The last status of the session that was last shown."""
+        return self._session.status if self._session else Status()
 
     def on_mount(self) -> None:
         self.theme = "tokyo-night"
         if self._client:
-            self._watch_session(self._client)
+            self._follow(self._client, analyze=self._analyze)
+        elif study := self._study or default_study():
+            self.push_screen(self._study_screen(study))
         else:
-            self._analyze = True
-            self.push_screen(SetupScreen())
+            self.push_screen(WelcomeScreen())
 
-    def on_setup_screen_launched(self, message: SetupScreen.Launched) -> None:
-        self._watch_session(message.client)
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """A session's screen has its own way out."""
+        return not (action == "quit" and self.screen is self._session)
 
-    def on_live_screen_updated(self, message: LiveScreen.Updated) -> None:
-        self.status = message.status
+    def on_connected(self, message: Connected) -> None:
+        self._follow(message.client, analyze=self._analyze)
 
-    def _watch_session(self, client: Client) -> None:
-        self.push_screen(LiveScreen(client), self._session_ended)
+    def action_help(self) -> None:
+        from runner.dashboard.session import SessionScreen
 
-    def _session_ended(self, status: Status | None) -> None:
-        if status is None:
+        sections = {
+            "Study": StudyScreen.KEYS,
+            "Set-up": SetupScreen.KEYS,
+            "Results": ResultsScreen.KEYS,
+            "Preflight and live session": SessionScreen.KEYS,
+        }
+        self.push_screen(HelpScreen(sections))
+
+    def action_open_study(self) -> None:
+        prompt = Prompt(
+            "Open or create a study",
+            "A study is a BIDS folder. One that does not exist yet is created.",
+            Entry("folder", "Folder", empty="like ~/studies/pilot", paths=True),
+            verb="Open",
+            act=open_folder,
+        )
+        self.push_screen(prompt, self._open)
+
+    def _open(self, study: Path | None) -> None:
+        if study:
+            self.switch_screen(self._study_screen(study))
+
+    def _study_screen(self, study: Path) -> StudyScreen:
+        study = study.expanduser().resolve()
+        remember_study(study)
+        return StudyScreen(study)
+
+    @work
+    async def action_demo(self) -> None:
+        if self._demo_is_starting:
             return
-        self.status = status
-        if status.state == "finished" and self._analyze:
-            self.push_screen(ResultsScreen(Path(status.study)), lambda _: self.exit() if self._client else None)
+        self._demo_is_starting = True
+        try:
+            self._follow(await asyncio.to_thread(Client.launch, demo_request()), analyze=True)
+        except SHOWN_ERRORS as error:
+            self._complain(explain(error))
+        self._demo_is_starting = False
+
+    def _follow(self, client: Client, *, analyze: bool) -> None:
+        from runner.dashboard.session import SessionScreen
+
+        self._session = SessionScreen(client)
+        self.push_screen(self._session, lambda _: self.call_later(partial(self._session_ended, analyze=analyze)))
+
+    async def _session_ended(self, *, analyze: bool) -> None:
+        status = self.status
+        never_began = status.state in ("failed", "stopped") and not status.block
+        if isinstance(self.screen, SetupScreen) and not never_began:
+            await self.pop_screen()
+        if status.state == "finished" and analyze:
+            results = ResultsScreen(Path(status.study), origin=status.origin, at_once=True)
+            self.push_screen(results, lambda _: self.exit() if self._client else None)
         elif self._client:
             self.exit()
         elif status.error:
-            self.notify(status.error, severity="error", timeout=30, markup=False)
+            self._complain(status.error)
+        elif status.state == "finished":
+            self.notify(f"Participant {status.participant} has finished session {status.session}.", markup=False)
+
+    def _complain(self, text: str) -> None:
+        if isinstance(self.screen, SetupScreen | StudyScreen):
+            self.screen.show_problem(text)
+        else:
+            self.notify(text, severity="error", timeout=60, markup=False)

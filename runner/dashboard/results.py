@@ -1,39 +1,129 @@
 """Analyse a study and show its summary."""
 
+import webbrowser
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from textual import work
+from textual import on, work
 from textual.app import ComposeResult
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
+from textual.containers import HorizontalGroup, VerticalScroll
+from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import Footer, Header, Static
+from textual.widgets import Button, Footer, Input, ProgressBar, Static
 
-from runner.errors import BAD_INPUT
+from analysis.catalogue import bundled
+from runner.dashboard.messages import SHOWN_ERRORS
+from runner.dashboard.widgets.entry import Entry
+from runner.dashboard.widgets.frame import Frame
+from runner.dashboard.widgets.masthead import Masthead
+from runner.dashboard.widgets.problem import Problem
+from runner.dashboard.widgets.summary_table import SummaryTable, notes
+from runner.errors import explain
+from runner.study.analysing import analyze_apart
 
 
 class ResultsScreen(Screen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss", "Close")]
+    AUTO_FOCUS = "#run"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("ctrl+r", "run", "Analyse"),
+        ("ctrl+o", "report", "Open the report"),
+        ("escape", "cancel", "Cancel"),
+        ("escape", "back", "Back"),
+        ("f1,question_mark", "app.help", "Help"),
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+    KEYS: ClassVar[list[tuple[str, str]]] = [
+        ("ctrl+r", "Analyse with the chosen recipe and classes"),
+        ("escape", "Cancel a running analysis"),
+        ("ctrl+o", "Open the report in a browser"),
+    ]
 
-    def __init__(self, study: Path) -> None:
+    def __init__(self, study: Path, *, origin: str | None = None, at_once: bool = False) -> None:
         super().__init__()
-        self._study = study
+        self.result: dict[str, Any] | None = None
+        self._study, self._origin, self._at_once = study, origin, at_once
+        recipes = dict.fromkeys(bundled("recipes"), "")
+        self._recipe = Entry("recipe", "Recipe", empty="the paradigm's", options=recipes, paths=True)
+        self._class_names = Entry("classes", "Classes", empty="the recipe's, or name some: yes, no")
 
     def compose(self) -> ComposeResult:
-        yield Header()
-        yield Static("Analysing", id="summary", markup=False)
+        yield Masthead(self._study.name, "Results", origin=self._origin)
+        with Frame("Analysis", self._recipe, self._class_names), HorizontalGroup(id="actions"):
+            yield Static(id="step", markup=False)
+            yield ProgressBar(show_eta=False)
+            yield Button("Analyse", id="run", variant="primary", action="screen.run", compact=True)
+            yield Button("Open the report", id="report", action="screen.report", compact=True)
+        yield Problem(id="problem")
+        yield Static(id="banner", markup=False)
+        yield Frame("", SummaryTable(), id="summary")
+        yield VerticalScroll(Static(id="notes"), id="remarks")
         yield Footer()
 
     def on_mount(self) -> None:
-        self._analyze()
+        self.query_one("#remarks").border_title = "Notes"
+        self._show(None, "Each analysis writes a new report.")
+        if self._at_once:
+            self.action_run()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        busy = self.has_class("-busy")
+        return {"run": not busy, "cancel": busy, "back": not busy, "report": bool(self.result)}.get(action, True)
+
+    @on(Input.Submitted)
+    def action_run(self) -> None:
+        if not self.has_class("-busy"):
+            self._show(None, "Reading the study", busy=True)
+            self.query_one(ProgressBar).update(total=None)
+            self.query_one("#problem", Problem).show("")
+            self._analyze()
+
+    def action_cancel(self) -> None:
+        self.workers.cancel_group(self, "analysis")
+        self._show(None, "Cancelled.")
+
+    def action_back(self) -> None:
+        self.dismiss()
+
+    @work(group="analysis")
+    async def _analyze(self) -> None:
+        typed = self._class_names.value
+        classes = [name.strip() for name in typed.split("," if "," in typed else None) if name.strip()]
+        try:
+            result = await analyze_apart(
+                self._study, recipe=self._recipe.value or None, classes=classes, progress=self._advance
+            )
+        except SHOWN_ERRORS as error:
+            self._show(None, "")
+            self.query_one("#problem", Problem).show(explain(error))
+        else:
+            self._show(result, "Done.")
+
+    def _advance(self, done: int, total: int, text: str) -> None:
+        self.query_one(ProgressBar).update(total=total, progress=done)
+        self.query_one("#step", Static).update(text)
+
+    def _show(self, result: dict[str, Any] | None, step: str, *, busy: bool = False) -> None:
+        self.result = result
+        self.set_class(busy, "-busy")
+        self.set_class(bool(result), "-done")
+        self.query_one("#step", Static).update(step)
+        self.query_one("#run").disabled = busy
+        self.query_one("#report").disabled = not result
+        banner = self.query_one("#banner", Static)
+        banner.display = result is not None and result["origin"] != "real"
+        if result:
+            banner.update(f"{result['origin'].upper()} DATA: these figures are a rehearsal, not a finding")
+            self.query_one(Masthead).show_origin(result["origin"])
+            self.query_one("#summary").border_title = Content(f"Balanced accuracy · recipe {result['recipe']}")
+            self.query_one(SummaryTable).show(result)
+            self.query_one("#notes", Static).update(notes(result))
+        if not busy:
+            self.query_one("SummaryTable" if result else "#run").focus()
+        self.refresh_bindings()
 
     @work(thread=True)
-    def _analyze(self) -> None:
-        import analysis
-        from runner.summary import summarise
-
-        try:
-            text = summarise(analysis.analyze(self._study))
-        except BAD_INPUT as error:
-            text = str(error)
-        self.app.call_from_thread(self.query_one("#summary", Static).update, text)
+    def action_report(self) -> None:
+        if self.result and not webbrowser.open(Path(self.result["report"]).absolute().as_uri()):
+            self.notify(f"No browser was found. Open {self.result['report']}", severity="warning", markup=False)

@@ -1,65 +1,169 @@
-"""Choose paradigm, participant and source."""
+"""Set a session up, with its timeline in view."""
 
-from pathlib import Path
+import asyncio
+from collections.abc import Callable
 from typing import ClassVar
 
-from textual import work
+from textual import events, on, work
 from textual.app import ComposeResult
-from textual.binding import BindingType
-from textual.containers import Grid, Horizontal
-from textual.message import Message
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, HorizontalGroup, VerticalScroll
 from textual.screen import Screen
-from textual.suggester import SuggestFromList
-from textual.widgets import Button, Footer, Header, Input, Label
+from textual.widgets import Button, Checkbox, Footer, Input, Static
 
-import paradigms
-from runner.demo import demo_request
+from runner.dashboard.messages import SHOWN_ERRORS, Connected
+from runner.dashboard.widgets.entry import Entry
+from runner.dashboard.widgets.masthead import Masthead
+from runner.dashboard.widgets.preview import Preview
+from runner.dashboard.widgets.problem import Problem
+from runner.dashboard.widgets.setup_form import OTHER_SOURCES, SetupForm
+from runner.dashboard.widgets.toggle import Toggle
 from runner.engine.client import Client
-from runner.errors import RunError
-from runner.request import Request
+from runner.errors import explain
+from runner.study import equipment
+from runner.study.choices import recall, remember
+from runner.study.preparation import Preparation, anchored, is_rehearsal, prepare
+from runner.study.roster import Participant, Roster
+
+_TYPING_PAUSE = 0.25
 
 
 class SetupScreen(Screen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [("ctrl+s", "start", "Start"), ("f2", "demo", "Demo")]
+    AUTO_FOCUS = "Input"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("ctrl+s", "start", "Start"),
+        ("ctrl+r", "look", "Look again"),
+        ("escape", "back", "Back"),
+        ("f1", "app.help", "Help"),
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+    KEYS: ClassVar[list[tuple[str, str]]] = [
+        ("enter", "Open the list of a line marked ▼, or flip a switch"),
+        ("→", "Complete a name or a path"),
+        ("ctrl+r", "Look again for streams, speakers and pads"),
+        ("ctrl+s", "Start the preflight; in a dialog, save"),
+    ]
 
-    class Launched(Message):
-        def __init__(self, client: Client) -> None:
-            super().__init__()
-            self.client = client
+    def __init__(self, roster: Roster, participant: Participant) -> None:
+        super().__init__()
+        self._roster, self._participant = roster, participant
+        self.form = SetupForm(recall(roster.study), max(participant.sessions, default=0) + 1)
 
     def compose(self) -> ComposeResult:
-        yield Header()
-        with Grid(id="form"):
-            yield Label("Study")
-            yield Input("study", id="study")
-            yield Label("Paradigm")
-            yield Input("demo", id="paradigm", suggester=SuggestFromList(paradigms.bundled()))
-            yield Label("Participant")
-            yield Input("01", id="participant")
-            yield Label("Source")
-            yield Input("sim", id="source", placeholder="lsl:NAME, sim or replay:FILE")
-        with Horizontal(classes="buttons"):
-            yield Button("Start", id="start", variant="primary", action="screen.start")
-            yield Button("Try the demo", id="demo", action="screen.demo")
+        yield Masthead(self._roster.study.name, self._participant.id, "Set-up", origin=self._roster.origin)
+        with Horizontal():
+            yield self.form
+            yield VerticalScroll(Preview(), id="timeline")
+        yield Problem(id="problem")
+        with HorizontalGroup(id="actions"):
+            yield Static(id="hint", markup=False)
+            yield Button("Start  ^s", id="start", variant="success", action="screen.start", compact=True)
         yield Footer()
 
-    def action_start(self) -> None:
-        text = {field.id: field.value.strip() for field in self.query(Input)}
-        self._launch(
-            Request(
-                paradigm=text["paradigm"],
-                study=Path(text["study"]).expanduser().absolute(),
-                participant=text["participant"],
-                source=text["source"],
-            )
-        )
+    def on_mount(self) -> None:
+        self.query_one("#timeline").border_title = "Timeline"
+        self._changed()
+        self.action_look()
 
-    def action_demo(self) -> None:
-        self._launch(demo_request())
+    def show_problem(self, text: str) -> None:
+        self.query_one("#problem", Problem).show(text)
 
-    @work(thread=True, exclusive=True)
-    def _launch(self, request: Request) -> None:
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        hints = (line.hint for line in event.widget.ancestors if isinstance(line, Entry | Toggle))
+        self.query_one("#hint", Static).update(next(hints, ""))
+
+    def on_input_submitted(self) -> None:
+        self.focus_next()
+
+    def on_checkbox_changed(self, event: Checkbox.Changed) -> None:
+        if event.checkbox.name == "network":
+            self._find_streams()
+
+    @on(Input.Changed)
+    def _changed(self) -> None:
+        self.query_one("#rehearsal").disabled = not is_rehearsal(self.form.choices.source)
+        self._check_soon()
+
+    @work(exclusive=True, group="check")
+    async def _check_soon(self) -> None:
+        await asyncio.sleep(_TYPING_PAUSE)
+        await self._check()
+
+    async def _check(self) -> Preparation:
+        choices, session = self.form.choices, self.form.fields["session"].value
+        made = await asyncio.to_thread(prepare, self._roster, self._participant, session, choices)
+        for key, field in self.form.fields.items():
+            field.problem.show(made.problems.get(key, ""))
+            field.problem.set_class(not field.value, "-unanswered")
+        self.query_one(Preview).show(made, seeded=bool(choices.seed))
+        return made
+
+    def action_look(self) -> None:
+        self._find_streams()
+        self._offer("device", _profiles)
+        self._offer("pad", equipment.serial_ports)
+        self._offer("speaker", lambda: dict.fromkeys(equipment.speakers(), ""))
+
+    @work
+    async def _offer(self, key: str, find: Callable[[], dict[str, str]]) -> None:
         try:
-            self.post_message(self.Launched(Client.launch(request)))
-        except RunError as error:
-            self.notify(str(error), severity="error", markup=False)
+            self.form.fields[key].options = await asyncio.to_thread(find)
+        except SHOWN_ERRORS as error:
+            self.show_problem(explain(error))
+
+    @work(exclusive=True, group="streams")
+    async def _find_streams(self) -> None:
+        panel = self.query_one("#signal")
+        panel.border_title = "Signal · looking for streams…"
+        try:
+            streams = await asyncio.to_thread(_streams, network=self.form.choices.network)
+        except SHOWN_ERRORS as error:
+            streams = {}
+            self.show_problem(explain(error))
+        panel.border_title = f"Signal · {len(streams) or 'no'} stream{'s' * (len(streams) > 1)} found"
+        self.form.fields["source"].options = streams | OTHER_SOURCES
+
+    def action_start(self) -> None:
+        if not (button := self.query_one("#start")).disabled:
+            button.disabled = True
+            self._start()
+
+    @work
+    async def _start(self) -> None:
+        self.show_problem("")
+        made = await self._check()
+        try:
+            if made.request:
+                await asyncio.to_thread(remember, self._roster.study, anchored(self.form.choices))
+                self.post_message(Connected(await asyncio.to_thread(Client.launch, made.request)))
+            else:
+                next(field for key, field in self.form.fields.items() if key in made.problems).input.focus()
+        except SHOWN_ERRORS as error:
+            self.show_problem(explain(error))
+        self.query_one("#start").disabled = False
+
+    def action_back(self) -> None:
+        if self.query_one("#start").disabled:
+            return  # A session is being launched, and must not be left unseen.
+        try:
+            remember(self._roster.study, anchored(self.form.choices))
+        except OSError as error:
+            self.notify(f"The choices were not kept. {explain(error)}", severity="warning", markup=False)
+        self.dismiss()
+
+
+def _profiles() -> dict[str, str]:
+    from runner.devices import bundled_profiles
+
+    return dict.fromkeys(bundled_profiles(), "")
+
+
+def _streams(*, network: bool) -> dict[str, str]:
+    from runner.lsl.discovery import discover
+
+    found = {}
+    for stream in discover(network=network):
+        facts = (stream.device or stream.type, f"{stream.columns} columns", f"{stream.rate:.4g} Hz", stream.host)
+        found[f"lsl:{stream.name}"] = " · ".join(filter(None, facts))
+    return found

@@ -1,0 +1,17 @@
+"""What the screens ask of the app, and the failures that they show as text."""
+
+from dataclasses import dataclass
+
+from textual.message import Message
+
+from runner.engine.client import Client
+from runner.errors import BAD_INPUT, RunError
+
+SHOWN_ERRORS = (*BAD_INPUT, RunError, OSError)
+
+
+@dataclass
+class Connected(Message):
+    """A session was launched or found, and is to be shown."""
+
+    client: Client

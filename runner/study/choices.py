@@ -1,0 +1,68 @@
+"""What the experimenter chose for a study, kept under its sourcedata/ for the next session."""
+
+import json
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from filelock import FileLock
+from pydantic import BaseModel, ConfigDict
+
+from analysis.errors import InputError
+from analysis.text import read_text
+from runner.journal.places import journals
+
+FORMAT_VERSION = 1
+
+
+class Choices(BaseModel):
+    """As typed. An empty text leaves the choice to the paradigm, the stream or the system."""
+
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
+
+    paradigm: str = ""
+    questions: str = ""
+    seed: str = ""
+    source: str = ""
+    device: str = ""
+    montage: str = ""
+    distance: str = ""
+    network: bool = False
+    screen: str = ""
+    windowed: bool = False
+    speaker: str = ""
+    pad: str = ""
+    speed: str = ""
+    auto_respond: bool = False
+    groups: tuple[str, ...] = ()
+
+
+def choices_path(study: Path) -> Path:
+    return study / "sourcedata" / "nirscue-choices.json"
+
+
+def recall(study: Path) -> Choices:
+    """If the file is absent, damaged or of a later format: the defaults, with the paradigm that was last recorded."""
+    with suppress(InputError, ValueError, RecursionError):
+        document = json.loads(read_text(choices_path(study)))
+        if isinstance(document, dict) and document.get("version") == FORMAT_VERSION:
+            return Choices.model_validate(document)
+    return Choices(paradigm=_recorded_paradigm(study))
+
+
+def remember(study: Path, choices: Choices) -> None:
+    from analysis.io.atomic import write_json
+
+    with FileLock(study / ".nirscue.lock", timeout=10):
+        write_json(choices_path(study), {"version": FORMAT_VERSION, **choices.model_dump(mode="json")})
+
+
+def read_only(journal: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{journal.absolute().as_uri()}?mode=ro", uri=True, timeout=2))
+
+
+def _recorded_paradigm(study: Path) -> str:
+    for path in reversed(journals(study).values()):
+        with suppress(sqlite3.Error, ValueError, LookupError, TypeError), read_only(path) as db:
+            return str(json.loads(db.execute("SELECT header FROM session").fetchone()[0])["request"]["paradigm"])
+    return ""

@@ -1,0 +1,148 @@
+"""From typed choices to a request, with every problem put beside the choice that causes it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import paradigms
+from analysis.errors import suggestion
+from analysis.text import fold
+from runner.errors import BAD_INPUT, UsageError, explain
+from runner.request import MAX_SPEED, Request
+from runner.study.choices import Choices
+from runner.study.folders import typed_path
+from runner.study.roster import Participant, Roster
+
+Number = TypeVar("Number", int, float)
+
+_FILE_CHOICES = ("paradigm", "questions", "montage", "device")
+
+
+@dataclass
+class Preparation:
+    problems: dict[str, str] = field(default_factory=dict)
+    """By the name of the choice, or "session"."""
+    paradigm: paradigms.Paradigm | None = None
+    timeline: paradigms.Timeline | None = None
+    """Without a seed, its order and jitter are only an example."""
+    request: Request | None = None
+    """None while there are problems."""
+
+    @contextmanager
+    def checking(self, choice: str) -> Iterator[None]:
+        try:
+            yield
+        except (*BAD_INPUT, OSError) as error:
+            self.problems.setdefault(choice, explain(error))
+
+    def number(self, choice: str, text: str, kind: Callable[[str], Number], low: float, high: float) -> Number | None:
+        if not text:
+            return None
+        try:
+            if low <= (number := kind(text.replace(",", "."))) <= high:
+                return number
+        except ValueError:
+            pass
+        self.problems[choice] = f"Give a {'whole ' * (kind is int)}number from {low} to {high:.10g}."
+        return None
+
+
+def is_rehearsal(source: str) -> bool:
+    return source.partition(":")[0].strip().lower() in ("sim", "replay")
+
+
+def anchored(choices: Choices) -> Choices:
+    """With the paths of files made absolute, so that they hold from any working folder."""
+    texts = {name: getattr(choices, name) for name in _FILE_CHOICES}
+    update = {name: str(typed_path(text)) for name, text in texts.items() if set(text) & set("./\\")}
+    kind, _, target = choices.source.partition(":")
+    if kind.strip().lower() == "replay" and target:
+        update["source"] = f"replay:{typed_path(target)}"
+    return choices.model_copy(update=update)
+
+
+def prepare(roster: Roster, participant: Participant, session: str, choices: Choices) -> Preparation:
+    """Speed and auto-respond are for rehearsals: with a device they are left out, whatever was remembered."""
+    made, choices, rehearsal = Preparation(), anchored(choices), is_rehearsal(choices.source)
+    request = Request(
+        paradigm=choices.paradigm,
+        study=roster.study,
+        participant=participant.id,
+        source=choices.source,
+        session=made.number("session", session or "none", int, 1, 999),
+        seed=made.number("seed", choices.seed, int, 0, 2**32 - 1),
+        questions=choices.questions or None,
+        montage=choices.montage or None,
+        device=choices.device or None,
+        distance=made.number("distance", choices.distance, float, 0.5, 10),
+        network=choices.network,
+        screen=made.number("screen", choices.screen, int, 0, 15) or 0,
+        windowed=choices.windowed,
+        speaker=choices.speaker or None,
+        pad=choices.pad or None,
+        speed=made.number("speed", choices.speed if rehearsal else "", float, 0.1, MAX_SPEED) or 1.0,
+        auto_respond=rehearsal and choices.auto_respond,
+        preflight=True,
+    )
+    _check_paradigm(made, request, participant)
+    with made.checking("source"):
+        _check_source(request, roster)
+    with made.checking("device"):
+        _check_device(request.device)
+    with made.checking("montage"):
+        if request.montage:
+            from analysis.montage import load_montage
+
+            load_montage(request.montage)
+    made.request = None if made.problems else request
+    return made
+
+
+def _check_paradigm(made: Preparation, request: Request, participant: Participant) -> None:
+    if not request.paradigm:
+        made.problems["paradigm"] = "Press Enter for the list, or type a path."
+        return
+    with made.checking("questions" if request.questions else "paradigm"):
+        made.paradigm = paradigms.load(request.paradigm, questions=request.questions)
+    if not made.paradigm:
+        if request.questions:
+            with made.checking("paradigm"):
+                paradigms.load(request.paradigm)
+            if "paradigm" in made.problems:
+                del made.problems["questions"]
+        return
+    groups = made.paradigm.groups
+    if groups and not participant.sessions and fold(participant.group) not in map(fold, groups):
+        made.problems["paradigm"] = (
+            f"Participant {participant.id} needs one of its groups ({', '.join(groups)}). "
+            "Go back with Esc, then allocate with g or edit with e."
+        )
+    if request.session is None:
+        return
+    if state := participant.sessions.get(request.session):
+        made.problems["session"] = f"Session {request.session} is {state}, and nothing is overwritten."
+    with made.checking("session"):
+        made.timeline = paradigms.compile_session(made.paradigm, session=request.session, seed=request.seed or 0)
+
+
+def _check_source(request: Request, roster: Roster) -> None:
+    if not request.source:
+        raise UsageError("Press Enter for the streams that were found.")
+    try:
+        kind, target = request.source_parts()
+    except UsageError:
+        raise UsageError("Write lsl:NAME, sim, replay:FILE or none.") from None
+    if kind == "replay" and not Path(target).exists():
+        raise UsageError(f"{target} does not exist. Name a recording.")
+    if kind != "none" and roster.origin and (roster.origin == "real") == is_rehearsal(request.source):
+        raise UsageError(f"This study holds {roster.origin} data. Keep rehearsals and real sessions in two studies.")
+
+
+def _check_device(device: str | None) -> None:
+    if device and not Path(device).is_file():
+        from runner.devices import bundled_profiles
+
+        if fold(device) not in map(fold, bundled_profiles()):
+            raise UsageError(f"This is neither a file nor a bundled profile. {suggestion(device, bundled_profiles())}")

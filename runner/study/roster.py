@@ -1,0 +1,88 @@
+"""Participants against sessions: what is done, what was interrupted, and what comes next."""
+
+import sqlite3
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import paradigms
+from runner.engine.status import Status
+from runner.journal.places import journals
+from runner.study.choices import read_only, recall
+
+SessionState = Literal["done", "interrupted", "running", "damaged"]
+
+
+@dataclass(frozen=True)
+class Participant:
+    id: str
+    covariates: dict[str, str]
+    sessions: dict[int, SessionState]
+    next: int | None
+    """None once the paradigm's last session has begun."""
+
+    @property
+    def group(self) -> str:
+        return self.covariates.get("group", "")
+
+    def latest(self, state: SessionState) -> int | None:
+        return max((number for number, each in self.sessions.items() if each == state), default=None)
+
+
+@dataclass(frozen=True)
+class Roster:
+    study: Path
+    participants: dict[str, Participant]
+    title: str
+    """The paradigm's, or empty if none is chosen or it cannot be read."""
+    sessions: tuple[int, ...]
+    groups: tuple[str, ...]
+    """Those to allocate to: the paradigm's, else the ones last used for that."""
+    origin: str | None
+
+    @property
+    def unused_id(self) -> str:
+        return f"{max((int(name) for name in self.participants if name.isdecimal()), default=0) + 1:02}"
+
+    @property
+    def further_covariates(self) -> list[str]:
+        names = dict.fromkeys(name for each in self.participants.values() for name in each.covariates)
+        return [name for name in names if name not in ("group", "age", "sex", "handedness")]
+
+
+def read_roster(study: Path, running: Iterable[Status] = ()) -> Roster:
+    """A session with runs but no journal was imported, and counts as done."""
+    from analysis.io.bids import Study
+
+    dataset, choices, paradigm = Study(study), recall(study), None
+    with suppress(paradigms.ParadigmError):
+        paradigm = paradigms.load(choices.paradigm, questions=choices.questions or None) if choices.paradigm else None
+    states: dict[tuple[str, int], SessionState] = {(run.participant, run.session): "done" for run in dataset.runs()}
+    states |= {key: _state(path) for key, path in journals(study).items()}
+    states |= {(each.participant, each.session): "running" for each in running if each.session and not each.over}
+    covariates, participants = dataset.participants(), {}
+    for name in sorted({*covariates, *(who for who, _ in states)}, key=lambda name: (len(name), name)):
+        own = {number: state for (who, number), state in sorted(states.items()) if who == name}
+        following = max(own, default=0) + 1
+        is_left = paradigm is None or following <= paradigm.sessions
+        participants[name] = Participant(name, covariates.get(name, {}), own, following if is_left else None)
+    numbers = {number for _, number in states} | {each.next for each in participants.values() if each.next}
+    return Roster(
+        study=study,
+        participants=participants,
+        title=(paradigm.title or paradigm.name) if paradigm else "",
+        sessions=tuple(sorted(numbers.union(range(1, (paradigm.sessions if paradigm else 1) + 1)))),
+        groups=(paradigm.groups if paradigm else ()) or choices.groups,
+        origin=dataset.origin,
+    )
+
+
+def _state(journal: Path) -> SessionState:
+    try:
+        with read_only(journal) as db:
+            finished = db.execute("SELECT 1 FROM entries WHERE kind = 'finished' LIMIT 1").fetchone()
+    except sqlite3.Error:
+        return "damaged"
+    return "done" if finished else "interrupted"

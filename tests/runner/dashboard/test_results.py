@@ -1,0 +1,57 @@
+import webbrowser
+from pathlib import Path
+
+import pytest
+
+from runner.dashboard.app import Dashboard
+from runner.dashboard.widgets.summary_table import notes
+from runner.simulation.study import simulate_study
+from tests.runner.dashboard.driving import fill, on_screen, sees, until
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    study = tmp_path_factory.mktemp("results") / "rehearsal"
+    simulate_study("demo", study, participants=1)
+    return study
+
+
+async def test_a_finished_session_is_analysed_and_its_report_opened(lab, simulated, monkeypatch):
+    opened = []
+    monkeypatch.setattr(webbrowser, "open", lambda address: opened.append(address) or True)
+    lab.client.send(state="finished", study=str(simulated), origin="simulated")
+    async with (app := Dashboard(client=lab.client, analyze=True)).run_test() as pilot:
+        await sees(app, "Balanced accuracy", timeout=200)
+        result = app.screen.result
+        (person,) = result["participants"]
+        for text in ("SIMULATED DATA:", f"{person['balanced_accuracy']:.1%}", f"{person['chance_limit']:.1%}"):
+            assert text in on_screen(app)
+        await pilot.press("ctrl+o")
+        assert await until(lambda: opened) == [Path(result["report"]).as_uri()]
+        await pilot.press("escape")
+        await until(lambda: app.return_code == 0)
+
+
+async def test_an_analysis_can_be_cancelled_and_a_wrong_recipe_is_explained(lab, simulated, processes):
+    def analyses():
+        return [each for each in processes() if "runner.study.analysing" in each.info["cmdline"]]
+
+    async with (app := Dashboard(simulated)).run_test() as pilot:
+        await pilot.press("r", "enter")
+        await until(analyses)
+        await pilot.press("escape")
+        await sees(app, "Cancelled")
+        await until(lambda: not analyses())
+        fill(app, recipe="[b]best")
+        await pilot.press("ctrl+r")
+        await sees(app, "[b]best: there is no such recipe", timeout=120)
+
+
+def test_a_paper_style_figure_is_called_optimistic():
+    paper = {"label": "best window", "choice": "[2, 7]", "accuracy": 0.9, "null": [0.6, 0.7]}
+    person = {"id": "01", "paper": [paper], "validation": "5 folds", "p_method": "binomial"}
+    lines = notes({"warnings": ["[b]few trials"], "participants": [person], "report": "r.html"}).plain.splitlines()
+    assert lines[:2] == [
+        "Warning  [b]few trials",
+        "Optimistic, paper-style  sub-01: best window is [2, 7], 90.0%, against 65.0% on shuffled labels",
+    ]

@@ -1,0 +1,64 @@
+from runner.dashboard.app import Dashboard
+from runner.dashboard.session import SessionScreen
+from runner.request import Request
+from runner.study.choices import Choices, recall, remember
+from tests.runner.dashboard.driving import fill, sees, until
+
+
+async def set_up(pilot):
+    await sees(pilot.app, "Set up session")
+    await pilot.press("enter")
+    await sees(pilot.app, "1 stream found")
+
+
+async def test_a_session_is_set_up_from_lists_and_its_choices_are_remembered(lab, study):
+    async with (app := Dashboard(study)).run_test() as pilot:
+        await set_up(pilot)
+        await pilot.press("enter", "enter")
+        await sees(app, "Session 1 of 1")
+        await pilot.press("down", "down", "down", "7", "down", "enter")
+        await sees(app, "lsl:Cap [b]")
+        await pilot.press("enter")
+        fill(app, speaker="Headphones", screen="1", distance="2,5", montage="forehead-9")
+        await pilot.click("#start")
+        await until(lambda: isinstance(app.screen, SessionScreen))
+        lab.client.send(state="finished", block=1)
+        await sees(app, "Participants")
+    chosen = {"seed": 7, "speaker": "Headphones", "screen": 1, "distance": 2.5, "montage": "forehead-9"}
+    assert lab.requests == [
+        Request(
+            paradigm="demo", study=study, participant="01", session=1, source="lsl:Cap [b]", preflight=True, **chosen
+        )
+    ]
+    assert (recall(study).source, recall(study).seed, lab.searches) == ("lsl:Cap [b]", "7", [False])
+
+
+async def test_problems_stand_beside_their_choices_and_nothing_is_launched(lab, study):
+    async with (app := Dashboard(study)).run_test(size=(140, 40)) as pilot:
+        await set_up(pilot)
+        fill(app, paradigm="[b]demo", source="sim", seed="x")
+        await pilot.press("ctrl+s")
+        await sees(app, "[b]demo: Is neither a file")
+        await sees(app, "Give a whole number")
+    assert not lab.requests
+
+
+async def test_the_engines_refusal_comes_back_to_the_set_up(lab, study):
+    remember(study, Choices(paradigm="demo", source="sim"))
+    async with (app := Dashboard(study)).run_test() as pilot:
+        await set_up(pilot)
+        lab.client.send(state="failed", bad_input=True, error="No such [screen].")
+        await pilot.press("ctrl+s")
+        await until(lambda: app.status.over)
+        await sees(app, "Set-up")
+        await sees(app, "No such [screen].")
+
+
+async def test_the_network_is_searched_only_once_it_is_switched_on(lab, study):
+    async with (app := Dashboard(study)).run_test(size=(140, 40)) as pilot:
+        await set_up(pilot)
+        await pilot.click("#signal Checkbox")
+        await until(lambda: lab.searches == [False, True])
+        await pilot.press("escape")
+        await sees(app, "Participants")
+    assert recall(study).network

@@ -1,0 +1,66 @@
+import pytest
+
+from analysis.io.bids import Study
+from runner.simulation.study import simulate_study
+from runner.study.choices import Choices, choices_path, recall, remember
+from runner.study.preparation import anchored, prepare
+from runner.study.roster import read_roster
+from tests.runner.dashboard.driving import add_journal
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"[1]", b"\xff\x00\x81", b'{"version": 1, "network": []}', b'{"version": 2, "network": true}']
+)
+def test_a_damaged_or_later_file_gives_the_defaults(tmp_path, content):
+    remember(tmp_path, Choices(paradigm="demo"))
+    choices_path(tmp_path).write_bytes(content)
+    assert recall(tmp_path) == Choices()
+
+
+def test_a_study_begun_elsewhere_starts_from_its_recorded_paradigm(tmp_path):
+    simulate_study("demo", tmp_path, participants=1)
+    assert recall(tmp_path) == Choices(paradigm="demo")
+    assert read_roster(tmp_path).participants["01"].sessions == {1: "done"}
+
+
+def test_paths_are_kept_absolute_and_bundled_names_as_they_are(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    kept = anchored(Choices(paradigm="mine.toml", montage="forehead-9", source='replay:"a b.snirf"'))
+    assert (kept.paradigm, kept.montage) == (str(tmp_path / "mine.toml"), "forehead-9")
+    assert kept.source == f"replay:{tmp_path / 'a b.snirf'}"
+
+
+def prepared(study, session="2", **typed):
+    Study(study).set_participant("02")
+    Study(study).admit("real")
+    add_journal(study, "01", 1, finished=True)
+    roster = read_roster(study)
+    choices = Choices(**{"paradigm": "weyand-multiclass", "source": "lsl:cap", **typed})
+    return prepare(roster, roster.participants[typed.get("participant", "01")], session, choices)
+
+
+def test_a_rehearsals_speed_and_answers_never_reach_a_real_session(tmp_path):
+    request = prepared(tmp_path, speed="20", auto_respond=True).request
+    assert (request.speed, request.auto_respond) == (1, False)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        {"session": "1"},
+        {"session": "99"},
+        {"session": ""},
+        {"seed": "1.5"},
+        {"distance": "nan"},
+        {"source": "sim"},
+        {"source": "lsl:"},
+        {"montage": "nowhere.toml"},
+        {"device": "unheard"},
+        {"questions": "unheard"},
+        {"paradigm": "weyand-personalized", "participant": "02"},
+    ],
+    ids=str,
+)
+def test_a_problem_is_put_beside_the_choice_that_causes_it(tmp_path, typed):
+    made = prepared(tmp_path, **typed)
+    assert (list(made.problems), made.request) == (list(typed)[:1], None)
