@@ -74,7 +74,7 @@ class Reading:
         """A pair without light reads like an unused one, so a pair that the montage names stays."""
         if self.profile.unused is None:
             return columns
-        idle = np.isclose(peek(), self.profile.unused, rtol=0, atol=1e-4).all(axis=0)
+        idle = np.abs(peek() - self.profile.unused).max(axis=0) < 1e-4
         lit = {column.channel for index, column in columns.items() if not idle[index]}
         if named and self.montage:
             lit |= {channel.name for channel in self.montage.channels}
