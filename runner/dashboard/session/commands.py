@@ -45,7 +45,6 @@ def offered(status: Status) -> set[str]:
     held = status.state == "paused" or status.pause_due or "window" in status.alarms
     if status.state == "preflight":
         names |= {"test-sound", "test-buttons"}
-        names |= {"resume"} if "window" in status.alarms else set()
         names |= set() if any(check.result == "failed" for check in status.checks) else {"begin"}
     if status.state in ("running", "paused"):
         names |= {"resume" if held else "pause", "repeat", "reject", "note"}
