@@ -43,6 +43,7 @@ if ! cat requirements.lock pyproject.toml | cmp -s - .venv/installed-from; then
     $uv pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock --editable .
     cat requirements.lock pyproject.toml >.venv/installed-from
 fi
+.venv/bin/python -m compileall -q analysis paradigms runner stimuli
 
 case $action in
     demo) exec .venv/bin/nirscue demo "$@" ;;

@@ -58,7 +58,7 @@ class Request(BaseModel):
         return self.model_copy(update={**update, "study": self.study.expanduser().absolute()})
 
     def source_parts(self) -> tuple[str, str]:
-        """The source's kind (`lsl`, `sim`, `replay`, or `none` for markers only) and the name or path after the colon."""
+        """The source's kind (`lsl`, `sim`, `replay`, or `none` for markers only) and what follows the colon."""
         kind, _, target = self.source.partition(":")
         kind = kind.strip().lower()
         if kind not in ("lsl", "sim", "replay", "none") or (kind in ("sim", "none")) == bool(target):

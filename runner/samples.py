@@ -6,6 +6,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from analysis.io.xdf_channels import micromolar
 from analysis.montage import Montage
 from analysis.recording import Column, Kind, Origin, Recording
 
@@ -53,17 +54,24 @@ class Layout(BaseModel):
             speed=speed,
         )
 
-    def recording(self, values: np.ndarray, *, rate: float | None = None, **fields: Any) -> Recording:
-        """A recording of `values` (samples x all columns)."""
+    def optical_values(self, values: np.ndarray) -> np.ndarray:
+        """From samples x all columns to samples x optical columns, with haemoglobin in micromolar."""
+        first, count = self.optical[0], len(self.optical)
+        in_a_row = self.optical == tuple(range(first, first + count))  # Then a view spares a copy of a whole run.
+        optical = values[:, first : first + count] if in_a_row else values[:, list(self.optical)]
+        factor = micromolar(self.unit) if self.kind == "haemoglobin" else None
+        return optical * factor if factor else optical
+
+    def recording(self, optical: np.ndarray, *, rate: float | None = None, **fields: Any) -> Recording:
+        """A recording of what `optical_values` gave."""
         return Recording(
-            data=values[:, list(self.optical)],
+            data=optical,
             rate=rate or self.rate,
             kind=self.kind,
-            unit=self.unit,
+            unit=None if self.kind == "haemoglobin" else self.unit,
             origin=self.origin,
             montage=Montage.from_dict(self.montage),
             columns=self.columns,
-            aux={name: values[:, index] for name, index in self.aux.items()},
             **fields,
         )
 

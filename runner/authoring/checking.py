@@ -77,13 +77,17 @@ def _named_files(checked: Checked) -> list[Problem]:
 def _check_other(path: Path, checked: Checked, findings: Findings) -> None:
     kind = "montage" if {"wavelengths", "channels", "channel", "sources"} & set(checked.keys) else "recipe"
     try:
-        findings.content.append(_load(kind, str(path)))
-    except InputError as error:
+        findings.content.append(_load("profile" if "device" in checked.keys else kind, str(path)))
+    except (InputError, UsageError) as error:
         findings.content.append(None)
         findings.problems += [Problem(str(path), None, None, line) for line in str(error).splitlines()]
 
 
 def _load(kind: str, name: str) -> dict[str, Any]:
+    if kind == "profile":
+        from runner.devices import load_profile
+
+        return load_profile(name).model_dump(mode="json")
     if kind == "montage":
         from analysis.montage import load_montage
 

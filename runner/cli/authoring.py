@@ -17,6 +17,7 @@ def list_() -> None:
     """Show the paradigms, question sets, tasks, montages and recipes that ship with nirscue."""
     import paradigms
     from paradigms.files import QUESTION_SETS, TASK_FILES
+    from runner.devices import bundled_profiles
 
     print("Paradigms")
     for name in paradigms.bundled():
@@ -27,6 +28,7 @@ def list_() -> None:
         ("Task files", sorted(path.stem for path in TASK_FILES.glob("*.toml"))),
         ("Montages", bundled("montages")),
         ("Recipes", bundled("recipes")),
+        ("Device profiles", bundled_profiles()),
     ):
         print(f"\n{title}\n  {', '.join(names)}")
 
@@ -60,7 +62,7 @@ def check(
     files: Annotated[list[str], Argument(metavar="FILE...", help="TOML files, or bundled paradigms.")],
     json: options.Json = False,
 ) -> None:
-    """List every problem in paradigms, question sets, tasks, montages and recipes."""
+    """List every problem in paradigms, question sets, tasks, montages, recipes and device profiles."""
     from runner.authoring.checking import check_files
 
     findings = check_files(files)

@@ -21,6 +21,7 @@ class Controls(Observer):
         """The trials still to be played in this block; None when it is too late to add one."""
         self._desk = desk
         self._last: tuple[int, Attempt] | None = None
+        self._foreign_clock = desk.source.foreign_clock
         self._received = self._saved = desk.now()
 
     @property
@@ -31,6 +32,9 @@ class Controls(Observer):
         if "stream" in self._desk.status.alarms:
             self._desk.clear_alarm("stream", f"The stream is back after {chunk.received - self._received:.1f} s.")
         self._received = chunk.received
+        if self._desk.source.foreign_clock and not self._foreign_clock:
+            self._desk.notice("The device's stamps have left LSL's clock. They are now aligned by arrival.")
+        self._foreign_clock = self._desk.source.foreign_clock
 
     def onset(self, cued: Cued, time: float) -> None:
         if cued.attempt:

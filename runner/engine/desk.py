@@ -134,7 +134,7 @@ class Desk:
             observer.marker(marker, self.now())
 
     def take_samples(self) -> None:
-        if chunk := self.source.pull():
+        while chunk := self.source.pull():
             self.recorder.add(chunk)
             self.status.samples = self.recorder.samples
             for observer in self.observers:

@@ -41,7 +41,7 @@ class Monitor(Observer):
         self._quality: dict[str, dict[str, object]] = {}
 
     def samples(self, chunk: Chunk) -> None:
-        optical = chunk.values[:, list(self._layout.optical)]
+        optical = self._layout.optical_values(chunk.values)
         kept = slice(-self._count % self._stride, None, self._stride)
         self._points.extend(zip(chunk.times[kept], self._path.push(optical)[kept].copy(), strict=True))
         self._raw.extend(zip(chunk.times, optical, strict=True))

@@ -79,6 +79,8 @@ class Playback:
         if isinstance(report, messages.Onset):
             cued.onset, self.current = report.time, cued
             data = {"planned": report.planned, **_description(cued)}
+            if (duration := cued.phase.duration) and not (cued.is_task or cued.phase.ask):
+                data["idle_until"] = report.time + duration / self._recorder.layout.speed
         elif isinstance(report, messages.Response):
             cued.response, data = report.value, {"value": report.value}
             if cued.attempt and cued.phase.ask and cued.phase.ask.labels_trial:

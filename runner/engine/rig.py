@@ -128,7 +128,8 @@ class Rig:
         except SoundError as error:
             if speaks and not (request.auto_respond and self.source.layout.origin != "real"):
                 raise
-            self.report("Sound", "warning" if speaks else "ok", f"This session is silent. {error}")
+            text = f"This rehearsal is silent. {error}" if speaks else "There is no speaker, and none is needed."
+            self.report("Sound", "warning" if speaks else "ok", text)
             return False
         return speaks
 

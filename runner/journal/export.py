@@ -18,7 +18,6 @@ from runner.journal.phases import PlayedPhase, played_phases
 from runner.journal.places import study_of
 from runner.journal.store import Journal, RunHeader
 from runner.marker_codes import phase_marker
-from runner.samples import Chunk
 
 _TAIL = 0.5
 """Seconds of the clock by which a run's events may outlast its samples without a gap, as after a crash."""
@@ -33,8 +32,8 @@ def export(path: Path, last_run: int | None = None) -> list[Path]:
         for number, header in journal.runs().items():
             if (last_run and number > last_run) or study.has_run(participant, session, header.task, header.number):
                 continue
-            if chunks := list(journal.chunks(number)):
-                run = _Run(journal, number, header, chunks)
+            if times := [chunk.times for chunk in journal.chunks(number)]:
+                run = _Run(journal, number, header, np.concatenate(times))
                 name = f"sub-{participant}_ses-{session}_task-{header.task}_run-{header.number}_feedback.tsv"
                 run.write_feedback(study.root / "derivatives" / "nirscue" / "feedback" / name)
                 written.append(
@@ -55,30 +54,33 @@ def _export_markers(journal: Journal, number: int, header: RunHeader, study: Stu
     path = folder / f"sub-{participant}_ses-{session}_task-{header.task}_run-{header.number}_events.tsv"
     if path.exists() or not (phases := played_phases(journal, number)):
         return []
-    start = Chunk(np.array([phases[0].onset]), np.empty((1, 0)), 0.0, 0.0)
     study.set_participant(participant)
-    write_text(path, format_events(_Run(journal, number, header, [start]).events()))
+    write_text(path, format_events(_Run(journal, number, header, np.array([phases[0].onset])).events()))
     return [path]
 
 
 class _Run:
-    def __init__(self, journal: Journal, number: int, header: RunHeader, chunks: list[Chunk]) -> None:
-        self._journal, self._number, self._header, self._chunks = journal, number, header, chunks
+    def __init__(self, journal: Journal, number: int, header: RunHeader, times: np.ndarray) -> None:
+        self._journal, self._number, self._header, self._times = journal, number, header, times
         self._speed = header.layout.speed
-        self._times = np.concatenate([chunk.times for chunk in chunks])
         self._grid = regularise((self._times - self._times[0]) * self._speed, fallback_rate=header.layout.rate)
 
     def recording(self) -> Recording:
         events, rate = self.events(), self._grid.rate
-        values = self._grid.place(np.concatenate([chunk.values for chunk in self._chunks]))
-        gaps = self._grid.gaps
-        missing = math.ceil(max((event.onset + event.duration for event in events), default=0) * rate) - len(values)
+        gaps, size = self._grid.gaps, self._grid.size
+        missing = math.ceil(max((event.onset + event.duration for event in events), default=0) * rate) - size
         if missing > max(_TAIL * self._speed * rate, 3):  # The stream died before the run's end.
-            gaps.append((len(values) / rate, missing / rate))
-            values = np.vstack([values, np.full((missing, values.shape[1]), np.nan)])
+            gaps.append((size / rate, missing / rate))
+            size += missing
+        values, placed = np.full((size, self._header.layout.width), np.nan), 0
+        for chunk in self._journal.chunks(self._number):
+            values[self._grid.rows[placed : placed + len(chunk.values)]] = chunk.values
+            placed += len(chunk.values)
         channels = {column.channel for column in self._header.layout.columns}
-        return self._header.layout.recording(
-            values,
+        layout = self._header.layout
+        return layout.recording(
+            layout.optical_values(values),
+            aux={name: values[:, index] for name, index in layout.aux.items()},
             rate=rate,
             events=tuple(sorted([*events, *(Event.gap(*gap) for gap in gaps)], key=lambda event: event.onset)),
             bad_channels={

@@ -6,6 +6,9 @@ from typing import Any
 
 from runner.journal.store import Journal
 
+_LAST_MOMENT = 0.25
+"""A crash can fall between a trial's end and the commit that says so. A rest that got this close to its end is over."""
+
 
 @dataclass
 class PlayedPhase:
@@ -25,6 +28,8 @@ class PlayedPhase:
     ends_trial: bool
     item: list[str] | None = None
     """The questionnaire and its item that the phase asks."""
+    idle_until: float | None = None
+    """When a timed phase that is neither the task nor a question was due to end."""
     offset: float | None = None
     dropped_frames: int = 0
     response: str | None = None
@@ -50,14 +55,17 @@ def played_phases(journal: Journal, run: int | None = None) -> list[PlayedPhase]
             phases[key].offset, phases[key].dropped_frames = entry.time, entry.data["dropped_frames"]
     rejected = {(entry.run, entry.data["attempt"]): entry.data for entry in journal.entries("rejected", run=run)}
     for key, group in groupby(phases.values(), lambda phase: (phase.run, phase.attempt or phase.cue)):
-        _settle(list(group), rejected.get(key))
+        _settle(list(group), rejected.get(key), journal)
     return list(phases.values())
 
 
-def _settle(phases: list[PlayedPhase], rejection: dict[str, Any] | None) -> None:
+def _settle(phases: list[PlayedPhase], rejection: dict[str, Any] | None, journal: Journal) -> None:
     """Give the phases of one attempt, or one phase outside any trial, their class and status."""
     last = phases[-1]
-    whole = last.offset is not None and (last.trial is None or last.ends_trial)
+    over = last.offset is not None or (
+        last.idle_until is not None and journal.last_arrival(last.run) > last.idle_until - _LAST_MOMENT
+    )
+    whole = over and (last.trial is None or last.ends_trial)
     condition = next((phase.response for phase in phases if phase.labels_trial), last.condition)
     for phase in phases:
         phase.condition = condition

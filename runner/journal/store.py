@@ -164,6 +164,10 @@ class Journal:
             stamps = np.frombuffer(stamp_bytes, _FLOAT)
             yield Chunk(stamps, np.frombuffer(value_bytes, _FLOAT).reshape(len(stamps), -1), offset, received)
 
+    def last_arrival(self, run: int) -> float:
+        query = "SELECT received FROM chunks WHERE run = ? ORDER BY rowid DESC LIMIT 1"
+        return float((self._db.execute(query, (run,)).fetchone() or [-np.inf])[0])
+
     def entries(self, *kinds: str, run: int | None = None) -> list[Entry]:
         """The entries of these kinds, in the order of writing."""
         query = (

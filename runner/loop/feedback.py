@@ -98,7 +98,7 @@ class FeedbackLoop(SignalFollower):
     def samples(self, chunk: Chunk) -> None:
         super().samples(chunk)
         layout = self.desk.layout
-        good = usable(chunk.values[-1, list(layout.optical)], layout.kind)
+        good = usable(layout.optical_values(chunk.values)[-1], layout.kind)
         self._unusable = {layout.columns[index].channel for index in np.flatnonzero(~good)}
         self._received = chunk.received
 
@@ -145,9 +145,7 @@ class FeedbackLoop(SignalFollower):
 
     def _open(self, baseline: np.ndarray) -> SignalPath:
         layout, recipe = self.desk.layout, self._source.recipe
-        values = np.zeros((len(baseline), layout.width))
-        values[:, list(layout.optical)] = baseline
-        recording = layout.recording(values)
+        recording = layout.recording(baseline)
         if len(baseline) > 1:
             self._screened = set(screen_channels(recording, recipe.quality, begin=0, run="")[0])
         self._opened = self.desk.now()

@@ -31,7 +31,7 @@ class SignalFollower(Observer):
         for _ in range(len(self._times) - round(_MEMORY * self.desk.layout.rate)):
             self._times.popleft()
         self._times.extend(chunk.times.tolist())
-        self.signal.push(chunk.values[:, list(self.desk.layout.optical)])
+        self.signal.push(self.desk.layout.optical_values(chunk.values))
 
     def onset(self, cued: Cued, time: float) -> None:
         self._unanchored.append((cued, time))

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -73,14 +74,16 @@ def processes(monkeypatch):
     def started():
         return [
             process
-            for process in psutil.process_iter(["environ", "cmdline"])
+            for process in psutil.process_iter(["environ", "cmdline", "ppid"])
             if (process.info["environ"] or {}).get("NIRSCUE_TEST_TAG") == tag
+            and not ("Xvfb" in process.info["cmdline"] and process.info["ppid"] == os.getpid())
         ]
 
     yield started
     for process in started():
         if "resource_tracker" not in " ".join(process.info["cmdline"]):
-            process.kill()
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
 
 
 def wait_for(condition, timeout=90):

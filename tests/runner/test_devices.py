@@ -23,6 +23,11 @@ from tests.runner.test_lsl import collect
 FOREHEAD = load_montage("forehead-9")
 
 
+def recording_of(layout, values, **fields):
+    aux = {name: values[:, index] for name, index in layout.aux.items()}
+    return layout.recording(layout.optical_values(values), aux=aux, **fields)
+
+
 def cap(*names, wavelengths=(760.0, 850.0)):
     return Montage.from_distances("cap", [Channel(*name.split("-"), 3.0) for name in names], wavelengths)
 
@@ -33,7 +38,7 @@ def record(device, /, **options):
         layout, notes = layout_of(found.info(), **options)
         with closing(Inlet(found, layout)) as inlet:
             inlet.start()
-            return layout.recording(collect(inlet, 4)[1]), layout, " ".join(notes)
+            return recording_of(layout, collect(inlet, 4)[1]), layout, " ".join(notes)
 
 
 def bare(width, name="plain"):
@@ -146,7 +151,7 @@ def test_cortivision_played_with_its_own_stamps_gives_the_true_rate_and_no_gap(r
     sender.join()
 
     grid = regularise(times, fallback_rate=layout.rate)
-    recording = layout.recording(grid.place(received), rate=grid.rate)
+    recording = recording_of(layout, grid.place(received), rate=grid.rate)
     assert (layout.rate, recording.rate) == pytest.approx((7.88, 9.13), abs=0.01)
     assert grid.gaps == []
     np.testing.assert_allclose(times - times[0], stamps - stamps[0], atol=0.001)

@@ -8,12 +8,14 @@ from analysis.io.bids import Study
 from runner.engine.conductor import Conductor
 from runner.engine.desk import Desk
 from runner.engine.observer import Observer
+from runner.engine.responder import Responder
 from runner.engine.setup import plan_session
 from runner.engine.status import Order, Status
 from runner.engine.worker import InlineWorker
 from runner.journal.places import journal_path
 from runner.journal.store import Journal
 from runner.request import Request
+from runner.simulation.ear import Ear
 from runner.simulation.study import simulated_participant
 from runner.simulation.virtual import VirtualSource, VirtualStage
 
@@ -47,7 +49,8 @@ class Rehearsal(Observer):
                 header = plan_session(self.request, paradigms.load(self.request.paradigm))
                 journal = stack.enter_context(Journal.create(path, header, durable=False))
             self.timeline, stage = journal.header.timeline, VirtualStage()
-            self.source = Stalling(simulated_participant(journal.header), stage)
+            participant = simulated_participant(journal.header)
+            self.source = Stalling(participant, stage)
             self.desk = Desk(
                 journal=journal,
                 source=self.source,
@@ -55,7 +58,7 @@ class Rehearsal(Observer):
                 worker=InlineWorker(),
                 status=self.status,
                 orders=self.orders,
-                observers=[self],
+                observers=[self, Ear(Responder.of(journal.header), participant.think)],
             )
             self.finished = Conductor(self.desk).run()
         return self

@@ -6,10 +6,12 @@ from analysis.decoding.metrics import estimate_from_decisions
 from analysis.io.bids import Study
 from analysis.online.evidence import beats_chance, pool
 from paradigms.files import PARADIGMS
+from paradigms.timeline import Trial
 from runner.engine.responder import Responder
 from runner.journal.places import journal_path
 from runner.journal.store import Journal
 from runner.simulation.study import simulate_study
+from tests.runner.engine.rehearsal import Rehearsal
 
 
 def conversation(study, participant="01"):
@@ -65,3 +67,23 @@ def test_a_recipe_that_looks_ahead_is_refused_for_online_use(nirscue, tmp_path):
     (tmp_path / "p.toml").write_text(text.replace('"default"', '"hwang-yes-no"'), encoding="utf-8")
     assert "p.toml:4: recipe: The recipe hwang-yes-no cannot run online" in nirscue("check", "p.toml", code=2).stdout
     assert "zero-phase" in nirscue("simulate", "p.toml", "--study", "S", "--participants", 1, code=2).stderr
+
+
+def test_a_typed_question_is_asked_and_answered_and_a_bad_one_is_turned_down(tmp_path):
+    orders = [{"text": " "}, {"text": "Is the cap [b]comfortable?"}]
+
+    def type_next(rehearsal):
+        if orders:
+            rehearsal.give("ask", **orders.pop(0))
+            rehearsal.script[None, "awaiting_question"] = type_next
+        else:
+            rehearsal.give("end-questions")
+
+    script = {(None, "baseline"): lambda rehearsal: rehearsal.give("watch"), (None, "awaiting_question"): type_next}
+    rehearsal = Rehearsal(tmp_path, "yes-no-communication", script, effect=5).run()
+    typed = [event for event in rehearsal.events() if event.trial == 48]
+    assert (typed[0].phase, typed[0].prompt) == ("question", "Is the cap [b]comfortable?")
+    assert typed[-1].extra["answer"] == Responder.of(rehearsal.desk.header).intent(
+        Trial(number=48, condition=None, phases=())
+    )
+    assert any("question is empty" in line.text for line in rehearsal.status.log)

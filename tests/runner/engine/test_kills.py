@@ -1,0 +1,10 @@
+import pytest
+
+from benchmarks.kills import kill_once
+
+
+@pytest.mark.parametrize(("seed", "victims"), [(1, "all"), (5, "engine"), (7, "terminal worker")])
+def test_a_kill_at_a_random_moment_leaves_a_valid_study_with_every_finished_trial(tmp_path, display, seed, victims):
+    outcome = kill_once(seed, tmp_path, victims)
+    assert outcome.passed, outcome
+    assert outcome.state == ("finished" if victims == "terminal worker" else "recovered")
