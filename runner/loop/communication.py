@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from math import floor
 
 from analysis.online.evidence import beats_chance, pool
@@ -104,13 +105,11 @@ class Conversation(Observer):
     def _typed_trial(self, order: Order, number: int) -> Trial | None:
         desk = self._desk
         try:
-            seconds = None
+            make = partial(typed_trial, self._settings, number=number, text=order.text, choices=order.choices)
+            trial = make(speech_seconds=None)
             if any(phase.speech for phase in self._settings.template.phases):
                 speech = Speech(text=" ".join(order.text.split()), language=self._settings.language)
-                seconds = desk.work(prepare, speech, desk.settings.voice).duration
-            trial = typed_trial(
-                self._settings, number=number, text=order.text, choices=order.choices, speech_seconds=seconds
-            )
+                trial = make(speech_seconds=desk.work(prepare, speech, desk.settings.voice).duration)
             problems = [problem for phase in trial.phases for problem in screen_problems(phase, desk.settings)]
         except (ValueError, SoundError) as error:
             problems = [str(error)]
