@@ -1,7 +1,6 @@
 """The dashboard: a study, its sessions and its results."""
 
 import asyncio
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -106,11 +105,13 @@ class Dashboard(App[None]):
             self._complain(explain(error))
         self._demo_is_starting = False
 
-    def _follow(self, client: Client, *, analyze: bool) -> None:
+    @work
+    async def _follow(self, client: Client, *, analyze: bool) -> None:
         from runner.dashboard.session import SessionScreen
 
         self._session = SessionScreen(client)
-        self.push_screen(self._session, lambda _: self.call_later(partial(self._session_ended, analyze=analyze)))
+        await self.push_screen_wait(self._session)
+        await self._session_ended(analyze=analyze)
 
     async def _session_ended(self, *, analyze: bool) -> None:
         status = self.status

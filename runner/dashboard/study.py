@@ -29,6 +29,7 @@ from runner.dashboard.widgets.roster_table import RosterTable
 from runner.engine.client import Client
 from runner.errors import explain
 from runner.study.enrolment import allocate_waiting
+from runner.study.folders import shortened
 from runner.study.roster import Participant, Roster, read_roster
 
 _REFRESH_SECONDS = 5.0
@@ -78,7 +79,7 @@ class StudyScreen(Screen[None]):
         yield Footer()
 
     def on_mount(self) -> None:
-        self.query_one("#participants").border_subtitle = Content(str(self.study))
+        self.query_one("#participants").border_subtitle = Content(shortened(self.study))
         self.set_interval(_REFRESH_SECONDS, lambda: self.is_active and not self._reading.locked() and self._read())
 
     def on_screen_resume(self) -> None:

@@ -22,6 +22,13 @@ def typed_path(text: str) -> Path:
     return path.absolute()
 
 
+def shortened(path: Path) -> str:
+    """With ~ for the home folder."""
+    with suppress(ValueError, RuntimeError):
+        return str("~" / path.relative_to(Path.home()))
+    return str(path)
+
+
 def open_folder(text: str) -> Path:
     """A study, or an empty folder for one, which is made if need be."""
     if not text.strip():

@@ -15,7 +15,9 @@ _BAR = 24
 
 class Tally(Static):
     def show(self, roster: Roster) -> None:
-        states = Counter(state for each in roster.participants.values() for state in each.sessions.values())
+        states: Counter[str] = Counter(
+            state for each in roster.participants.values() for state in each.sessions.values()
+        )
         planned = len(roster.participants) * len(roster.sessions)
         filled = round(_BAR * states["done"] / planned) if planned else 0
         self.update(

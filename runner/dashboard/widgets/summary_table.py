@@ -1,5 +1,6 @@
 """An analysis's estimates, one a row."""
 
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -7,6 +8,7 @@ from rich.text import Text
 from textual.content import Content
 
 from runner.dashboard.widgets.table import Table
+from runner.study.folders import shortened
 
 _HEADINGS = ("Id", "Accuracy", "95% interval", "Chance limit", "p", "Trials", "")
 
@@ -52,7 +54,7 @@ def notes(result: dict[str, Any]) -> Content:
             lines.append(Content.assemble(("Optimistic, paper-style  ", "$text-warning"), (text, "dim")))
     schemes = dict.fromkeys(f"{each['validation']}; p: {each['p_method']}" for each in result["participants"])
     lines += [Content.assemble(("Method  ", "bold"), scheme) for scheme in schemes]
-    return Content("\n").join([*lines, Content.assemble(("Report  ", "bold"), result["report"])])
+    return Content("\n").join([*lines, Content.assemble(("Report  ", "bold"), shortened(Path(result["report"])))])
 
 
 def _percent(fraction: float | None) -> str:

@@ -16,6 +16,11 @@ def simulated(tmp_path_factory):
     return study
 
 
+@pytest.fixture
+def analyses(processes):
+    return lambda: [each for each in processes() if "runner.study.analysing" in each.info["cmdline"]]
+
+
 async def test_a_finished_session_is_analysed_and_its_report_opened(lab, simulated, monkeypatch):
     opened = []
     monkeypatch.setattr(webbrowser, "open", lambda address: opened.append(address) or True)
@@ -32,10 +37,7 @@ async def test_a_finished_session_is_analysed_and_its_report_opened(lab, simulat
         await until(lambda: app.return_code == 0)
 
 
-async def test_an_analysis_can_be_cancelled_and_a_wrong_recipe_is_explained(lab, simulated, processes):
-    def analyses():
-        return [each for each in processes() if "runner.study.analysing" in each.info["cmdline"]]
-
+async def test_an_analysis_can_be_cancelled_and_a_wrong_recipe_is_explained(lab, simulated, analyses):
     async with (app := Dashboard(simulated)).run_test() as pilot:
         await pilot.press("r", "enter")
         await until(analyses)
@@ -55,3 +57,11 @@ def test_a_paper_style_figure_is_called_optimistic():
         "Warning  [b]few trials",
         "Optimistic, paper-style  sub-01: best window is [2, 7], 90.0%, against 65.0% on shuffled labels",
     ]
+
+
+async def test_quitting_ends_an_analysis(lab, simulated, analyses):
+    async with Dashboard(simulated).run_test() as pilot:
+        await pilot.press("r", "enter")
+        await until(analyses)
+        await pilot.press("ctrl+q")
+    await until(lambda: not analyses(), timeout=2)

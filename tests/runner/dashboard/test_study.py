@@ -62,8 +62,10 @@ async def test_enter_returns_to_a_running_session_and_its_failure_is_shown_after
         await sees(app, "Return to session 1")
         await pilot.press("enter")
         await until(lambda: isinstance(app.screen, SessionScreen))
+        Study(study).admit("simulated")
         lab.client.send(state="failed", block=1, error="The [/disk] is full.")
         await sees(app, "Participants")
+        await sees(app, "SIMULATED DATA")
         await sees(app, "The [/disk] is full.")
     assert lab.attached == [(study, "01")]
 

@@ -3,8 +3,10 @@ import pytest
 from analysis.io.bids import Study
 from runner.simulation.study import simulate_study
 from runner.study.choices import Choices, choices_path, recall, remember
+from runner.study.enrolment import allocate_waiting, enrol
 from runner.study.preparation import anchored, prepare
 from runner.study.roster import read_roster
+from tests.judges import assert_valid_bids
 from tests.runner.dashboard.driving import add_journal
 
 
@@ -21,6 +23,14 @@ def test_a_study_begun_elsewhere_starts_from_its_recorded_paradigm(tmp_path):
     simulate_study("demo", tmp_path, participants=1)
     assert recall(tmp_path) == Choices(paradigm="demo")
     assert read_roster(tmp_path).participants["01"].sessions == {1: "done"}
+
+
+def test_a_study_stays_valid_bids_with_its_choices_and_a_participant_yet_to_come(tmp_path):
+    simulate_study("demo", tmp_path, participants=1)
+    enrol(tmp_path, "02", {"age": "24,5", "sex": "other", "handedness": "ambidextrous", "verbal_iq": "112"}, new=True)
+    allocate_waiting(tmp_path, ["a", "b"])
+    assert choices_path(tmp_path).is_file()
+    assert_valid_bids(tmp_path)
 
 
 def test_paths_are_kept_absolute_and_bundled_names_as_they_are(tmp_path, monkeypatch):
