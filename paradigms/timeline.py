@@ -23,6 +23,8 @@ class Frozen(BaseModel):
 
 
 Place = Literal["centre", "top", "top-right", "bottom"]
+Corner = Literal["top-left", "top-right", "bottom-left", "bottom-right"]
+DEFAULT_CORNER: Corner = "bottom-right"
 Point = tuple[float, float]
 
 
@@ -306,6 +308,9 @@ class Settings(Frozen):
     """As a fraction of the screen's height."""
     font: str | None = None
     """A family's name or a font file's absolute path. Glyphs that it lacks come from any installed font."""
+    photodiode: Corner | None = None
+    photodiode_size: float = 0.08
+    """The patch's side, as a fraction of the screen's shorter one."""
     input: Input = Field(default_factory=Input)
     voice: Voice = Field(default_factory=Voice)
     feedback: FeedbackSettings = Field(default_factory=FeedbackSettings)

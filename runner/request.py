@@ -33,6 +33,8 @@ class Request(BaseModel):
     sham: str | None = None
     """A recording to replay as feedback."""
     windowed: bool = False
+    photodiode: bool = False
+    """Show the patch even if the paradigm has none."""
     screen: int = 0
     """Counted from 0."""
     speaker: str | None = None

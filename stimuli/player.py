@@ -171,6 +171,7 @@ class Player:
         waiting = self._queue[0]
         cue, self._screen = waiting.cue, waiting.screen
         self._has_feedback = any(isinstance(element, Feedback) for element in cue.phase.screen)
+        self._stage.toggle_patch()
         time = self._flip(onset=True)
         if self._speaker and waiting.clip is not None:
             self._speaker.play(waiting.clip)

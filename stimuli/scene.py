@@ -24,6 +24,7 @@ from stimuli.drawing.gauge import Gauge, gauge
 from stimuli.drawing.legend import legend
 from stimuli.drawing.lettering import lettering
 from stimuli.drawing.options import Answers, lay_out_options
+from stimuli.drawing.patch import patch, patch_side
 from stimuli.drawing.pictures import fitted
 from stimuli.drawing.sprite import Art, Box, Panel, Size, Sprite, cross
 from stimuli.drawing.tangram import tangram
@@ -63,8 +64,24 @@ class Scene(NamedTuple):
 
 
 def lay_out(phase: Phase, settings: Settings, size: Size, view: View | None = None) -> Scene:
-    """Draws nothing. Text shrinks rather than overlap or be cut off."""
-    view, answers = view or View(), Answers([], {}, [])
+    """Draws nothing. Content keeps a photodiode patch's width from both sides, so it stays centred and clear of it."""
+    inset = patch_side(settings, size)
+    sprites, answers, crowded, live = _lay_out(phase, settings, (size[0] - 2 * inset, size[1]), view or View())
+    live = live and gauge(settings, size)  # It stands at half height, away from any corner.
+
+    def shifted(sprites: list[Sprite]) -> list[Sprite]:
+        return [sprite._replace(left=sprite.left + inset) for sprite in sprites]
+
+    targets = {
+        value: box._replace(left=box.left + inset, right=box.right + inset) for value, box in answers.targets.items()
+    }
+    answers = Answers(shifted(answers.sprites), targets, answers.cramped)
+    return Scene(shifted(sprites) + (live.sprites(settings) if live else []) + answers.sprites, answers, crowded, live)
+
+
+def _lay_out(phase: Phase, settings: Settings, size: Size, view: View) -> Scene:
+    """Without the sprites of the gauge and the answers. Text shrinks rather than overlap or be cut off."""
+    answers = Answers([], {}, [])
     lit = views.lit(phase, settings.input, view)
     offer = next((element for element in phase.screen if isinstance(element, Cards)), None)
     live = gauge(settings, size) if any(isinstance(element, Feedback) for element in phase.screen) else None
@@ -93,7 +110,7 @@ def lay_out(phase: Phase, settings: Settings, size: Size, view: View | None = No
             crowded = trouble
         if not trouble:
             break
-    return Scene(sprites + (live.sprites(settings) if live else []) + answers.sprites, answers, crowded, live)
+    return Scene(sprites, answers, crowded, live)
 
 
 def picture(
@@ -106,6 +123,8 @@ def picture(
         _paste(canvas, sprite)
     if scene.gauge:
         _paint_feedback(canvas, scene.gauge, settings, frame)
+    if square := patch(settings, size, white=True):
+        _paste(canvas, square)
     return canvas
 
 

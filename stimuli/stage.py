@@ -20,6 +20,9 @@ class Stage(Protocol):
     def feed(self, frame: Frame) -> None:
         """Make this what every screen with feedback shows, from the next flip on."""
 
+    def toggle_patch(self) -> None:
+        """Change any photodiode patch to its other colour, from the next flip on."""
+
     def show(self, screen: Any) -> None:
         """Draw what `build` returned, or the bare background for None, and flip."""
 

@@ -15,6 +15,7 @@ from paradigms.keys import ESCAPE
 from paradigms.timeline import Phase, Point, Settings
 from stimuli.drawing import heatmap
 from stimuli.drawing.gauge import gauge
+from stimuli.drawing.patch import patch
 from stimuli.drawing.sprite import Art, Box, Sprite
 from stimuli.messages import Frame
 from stimuli.refresh import measure_refresh_rate
@@ -74,6 +75,9 @@ class Window:
         self._gauge = gauge(settings, self.size)
         self._live: dict[str, tuple[Art, visual.ImageStim]] = {}
         self.feed(None)
+        squares = (patch(settings, self.size, white=white) for white in (False, True))
+        self._patches = [self._make_stimulus(square) for square in squares if square]
+        """The one that is shown comes first."""
         # The first stimulus drawn compiles shaders, which must not delay an onset.
         warm_up = Phase.model_validate({"name": "warm-up", "screen": [{"kind": "fixation"}]})
         for stimulus in self.build(warm_up, View()).stimuli:
@@ -104,6 +108,9 @@ class Window:
         if ball := heatmap.ball(self._gauge, self._settings, frame):
             self._update("ball", ball)
 
+    def toggle_patch(self) -> None:
+        self._patches.reverse()
+
     def show(self, screen: Screen | None) -> None:
         self.damaged = False
         stimuli, targets, feedback = screen or Screen([], {})
@@ -111,6 +118,8 @@ class Window:
             stimulus.draw()
         for _, stimulus in self._live.values() if feedback else ():
             stimulus.draw()
+        if self._patches:
+            self._patches[0].draw()
         pointer = bool(targets) and self._settings.input.mouse and not self._settings.input.scan
         if pointer != self._pointer_shown:
             self._window.mouseVisible = self._pointer_shown = pointer

@@ -1,7 +1,7 @@
 """The tables that hold for a whole session: screen, buttons and voice."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
@@ -9,8 +9,8 @@ from paradigms.document import fold
 from paradigms.keys import ESCAPE, NAMES, SPELLINGS, is_key
 from paradigms.problems import suggest
 from paradigms.schema.table import Conflicts, Table
-from paradigms.timeline import Settings
-from paradigms.values import Colour, Filled, check_media, media
+from paradigms.timeline import DEFAULT_CORNER, Corner, Settings
+from paradigms.values import Colour, Filled, check_media, keyword, media
 
 FONT_FILES = (".ttf", ".otf", ".ttc")
 
@@ -36,6 +36,13 @@ def _several(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _corner(value: Any) -> Any:
+    return (DEFAULT_CORNER if value else None) if isinstance(value, bool) else value
+
+
+_Patch = Annotated[
+    Annotated[Corner, keyword(*get_args(Corner))] | None, BeforeValidator(_corner, json_schema_input_type=Corner | bool)
+]
 _Buttons = BeforeValidator(_several, json_schema_input_type=str | int | list[str | int])
 _Keys = Annotated[list[Annotated[str, BeforeValidator(_key)]], Field(min_length=1), _Buttons]
 _Bytes = Annotated[list[Annotated[int, Field(ge=0, le=255), BeforeValidator(_byte)]], Field(min_length=1), _Buttons]
@@ -50,6 +57,10 @@ class Display(Table):
     """As a fraction of the screen's height."""
     font: Annotated[Filled, AfterValidator(_font)] | None = None
     """An installed family, or a .ttf, .otf or .ttc file."""
+    photodiode: _Patch = None
+    """The corner of a square that changes between black and white at every onset; true is the bottom right."""
+    photodiode_size: float = Field(Settings.model_fields["photodiode_size"].default, ge=0.01, le=0.2)
+    """That square's side, as a fraction of the screen's shorter side."""
 
     def conflicts(self) -> Conflicts:
         if self.background == self.foreground:

@@ -63,6 +63,9 @@ def run(
     auto_respond: options.AutoRespond = False,
     speed: options.Speed = 1.0,
     windowed: Annotated[bool, typer.Option("--windowed", help="Do not fill the screen.")] = False,
+    photodiode: Annotated[
+        bool, typer.Option("--photodiode", help="Show a corner patch that changes at every onset.")
+    ] = False,
     network: options.Network = False,
 ) -> None:
     """Run one session."""
@@ -91,6 +94,7 @@ def run(
         auto_respond=auto_respond,
         speed=speed,
         windowed=windowed,
+        photodiode=photodiode,
         network=network,
     )
     request.source_parts()

@@ -12,6 +12,7 @@ from analysis.recipe import load_recipe, recipe_path
 from analysis.text import read_text
 from paradigms.amending import with_pair
 from paradigms.document import fold
+from paradigms.timeline import DEFAULT_CORNER
 from runner.engine.recorder import task_label
 from runner.errors import UsageError
 from runner.journal.places import exclusive, journals
@@ -35,6 +36,9 @@ def plan_session(request: Request, paradigm: paradigms.Paradigm) -> SessionHeade
     timeline = paradigms.compile_session(
         paradigm, session=session, seed=secrets.randbelow(1_000_000) if seed is None else seed
     )
+    if request.photodiode and not timeline.settings.photodiode:
+        settings = timeline.settings.model_copy(update={"photodiode": DEFAULT_CORNER})
+        timeline = timeline.model_copy(update={"settings": settings})
     group = Study(request.study).participants().get(participant, {}).get("group", "")
     pair = None
     if choice := timeline.choice:

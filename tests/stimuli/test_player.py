@@ -35,6 +35,9 @@ class Rig:
         self.now += 0.002
         self.fed.append((self.now, frame))
 
+    def toggle_patch(self):
+        pass
+
     def show(self, screen=None):
         self.now += 0.003
         if self.refresh_rate:

@@ -247,3 +247,22 @@ def test_without_a_display_a_fatal_notice_gives_the_remedy(start, monkeypatch, c
     assert "point DISPLAY at" in notice.text
     assert presenter.exit_code() == 0
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_photodiode_patch_changes_with_every_onset_and_at_no_other_time(display, start):
+    settings = Settings(photodiode="top-right", photodiode_size=0.1)
+    presenter = start(Open(settings=settings))
+    presenter.expect(Ready)
+    phase, square = Phase(name="same", screen=(Text(text="Relax", place="top-right"), Feedback())), (1208, 0, 1280, 72)
+    for number, level in enumerate((255, 0, 255)):
+        presenter.send(Cue(id=number, phase=phase))
+        if number:
+            presenter.expect(Offset)
+        presenter.expect(Onset)
+        assert np.unique(ImageGrab.grab(square, xdisplay=display)).tolist() == [level]
+        presenter.send(examples.frame())
+        presenter.expect(FrameShown)
+        assert np.unique(ImageGrab.grab(square, xdisplay=display)).tolist() == [level]
+    assert comes_to_show(
+        display, picture(phase, settings, (1280, 720), frame=examples.frame().model_copy(update={"stale": True}))
+    )
