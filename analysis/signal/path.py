@@ -11,7 +11,8 @@ from analysis.recording import Kind
 from analysis.signal.beer_lambert import absorption
 from analysis.signal.columns import by_channel, first_good, hold, usable
 from analysis.signal.filters import RunningFilter
-from analysis.signal.settings import BeerLambert, Filter, SignalSettings
+from analysis.signal.scalp import ScalpRegression
+from analysis.signal.settings import BeerLambert, Filter, ShortChannels, SignalSettings
 
 _DARKEST = 1e-6  # of the reference; a filter's overshoot can take intensity below zero
 
@@ -54,7 +55,7 @@ class SignalPath:
         order = {channel.name: index for index, channel in enumerate(montage.channels)}
         kept = [order[name] for name in self.channels]
         self.places = montage.midpoints()[kept]
-        self._kind = kind
+        self._kind, self._schematic = kind, montage.schematic
 
         own = by_channel(columns)
         self._parts = sorted({part for name in self.channels for part in own[name]})
@@ -89,6 +90,8 @@ class SignalPath:
             if isinstance(step, Filter):
                 self._steps.append(running := RunningFilter(step, rate))
                 self.methods += [f"{sentence} to {subject}." for sentence in running.sentences]
+            elif isinstance(step, ShortChannels):
+                self._plan_regression(step, rate, distances)
             elif not isinstance(step, BeerLambert):
                 if len(self.channels) < 2:
                     raise InputError("a common average needs two good channels. Remove that step from the recipe.")
@@ -106,6 +109,17 @@ class SignalPath:
                 self._steps.append(partial(_unmix, unmixing=np.linalg.pinv(mixing)))
                 self.methods.append(f"HbO and HbR came from the modified Beer-Lambert law, with {words}.")
                 subject, measured = "haemoglobin", np.ones((len(self.channels), 2), dtype=bool)
+
+    def _plan_regression(self, step: ShortChannels, rate: float, distances: np.ndarray) -> None:
+        short = (distances > 0) & (distances < step.shorter_than)
+        if short.any() and not short.all():
+            self._steps.append(scalp := ScalpRegression(step, rate, short, None if self._schematic else self.places))
+            self.methods.append(scalp.sentence)
+        else:
+            self.methods.append(
+                f"Short-channel regression was not applied, since {'every' if short.any() else 'no'} good channel "
+                f"is shorter than {step.shorter_than:g} cm."
+            )
 
     def _change(self, values: np.ndarray) -> np.ndarray:
         """Samples x channels x wavelengths or chromophores, zero at the reference. Intensity is a fraction of it."""

@@ -35,6 +35,14 @@ class CommonAverage(Settings):
     kind: Literal["common_average"]
 
 
+class ShortChannels(Settings):
+    """Channels `shorter_than` this many cm measure the scalp. The regression forgets over `memory` seconds."""
+
+    kind: Literal["short_channels"]
+    shorter_than: Positive = 1.5
+    memory: Positive = 300.0
+
+
 class Constants(Settings):
     """Extinction per millimolar per cm, and the differential pathlength factor, at a wavelength in nm."""
 
@@ -62,7 +70,7 @@ class BeerLambert(Settings):
         return self
 
 
-Step = Annotated[Filter | CommonAverage | BeerLambert, Field(discriminator="kind")]
+Step = Annotated[Filter | CommonAverage | BeerLambert | ShortChannels, Field(discriminator="kind")]
 
 
 class SignalSettings(Settings):
@@ -74,6 +82,13 @@ class SignalSettings(Settings):
     def _converts_once(self) -> Self:
         if sum(isinstance(step, BeerLambert) for step in self.step) != 1:
             raise ValueError('exactly one step must be of kind "beer-lambert"')
+        return self
+
+    @model_validator(mode="after")
+    def _regresses_haemoglobin(self) -> Self:
+        kinds = [type(step) for step in self.step]
+        if ShortChannels in kinds[: kinds.index(BeerLambert)]:
+            raise ValueError('"short-channels" acts on haemoglobin; move it after the "beer-lambert" step')
         return self
 
     @property

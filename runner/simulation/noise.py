@@ -24,9 +24,15 @@ class Wander:
 
 
 class Background:
-    """Pulse, breathing and Mayer waves, which all channels share, then each channel's own slow activity and drift."""
+    """Pulse, breathing and Mayer waves, which all channels share, then each channel's own slow activity and drift.
 
-    def __init__(self, person: np.random.Generator, noise: np.random.Generator, rate: float, channels: int) -> None:
+    `cortical` says of each channel whether it reaches the brain.
+    """
+
+    def __init__(
+        self, person: np.random.Generator, noise: np.random.Generator, rate: float, cortical: np.ndarray
+    ) -> None:
+        self._cortical, channels = cortical, len(cortical)
         shared = (
             (0.45, 12.0, person.uniform(0.95, 1.35)),  # pulse
             (0.15, 15.0, person.uniform(0.2, 0.3)),  # breathing
@@ -48,6 +54,7 @@ class Background:
     def take(self, count: int) -> np.ndarray:
         """Samples x channels x (HbO, HbR)."""
         pulse, breathing, mayer, scalp, cortex, drift = (size * wander.take(count) for size, wander in self._parts)
+        cortex = cortex * self._cortical
         systemic = pulse + breathing + mayer + scalp
         hbr = 0.08 * systemic - 0.3 * cortex + 0.3 * drift + 0.09 * self._venous.take(count)
         return np.stack([systemic + cortex + drift, hbr], axis=-1)

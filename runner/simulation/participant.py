@@ -54,10 +54,10 @@ class SimulatedParticipant:
         self._gain = effect * _AMPLITUDE * traits.lognormal(0, 0.25)
         self._sluggishness = traits.uniform(0.85, 1.15)
         self._trials, self._detector, physiology = _generator("noise", person, noise).spawn(3)
-        self._background = Background(traits, physiology, self.layout.rate, len(montage.channels))
         self._places = montage.midpoints()
         distances = np.array([channel.distance for channel in montage.channels])
         self._cortical = distances >= _SHORT_CHANNEL
+        self._background = Background(traits, physiology, self.layout.rate, self._cortical)
         names = [channel.name for channel in montage.channels]
         self._channel = np.array([names.index(column.channel) for column in columns])
         path = distances[self._channel, None] * _PATHLENGTH_FACTOR
