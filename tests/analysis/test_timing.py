@@ -31,9 +31,20 @@ def test_times_are_the_clocks_and_leave_out_what_was_never_timed(tmp_path):
     (row,) = store(tmp_path, [0.004] * 6 + [0.012] * 5 + [-0.04], speed=4, dropped=1, feedback=feedback)
     assert row == pytest.approx(
         {
-            **{"run": "ses-1_task-t_run-1", "onsets": 12, "dropped_frames": 13, "gaps": 0, "gap_seconds": 0},
-            **{"onset_median_ms": 2, "onset_p99_ms": 9.23, "onset_worst_ms": 10, "drift_ms": 2, "problems": ""},
-            **{"feedback_frames": 2, "feedback_median_ms": 30, "feedback_p99_ms": 39.8, "feedback_worst_ms": 40},
+            "run": "ses-1_task-t_run-1",
+            "onsets": 12,
+            "dropped_frames": 13,
+            "gaps": 0,
+            "gap_seconds": 0,
+            "onset_median_ms": 2,
+            "onset_p99_ms": 9.23,
+            "onset_worst_ms": 10,
+            "drift_ms": 2,
+            "problems": "",
+            "feedback_frames": 2,
+            "feedback_median_ms": 30,
+            "feedback_p99_ms": 39.8,
+            "feedback_worst_ms": 40,
         }
     )
     assert timing_warnings([row]) == []
