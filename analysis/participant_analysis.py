@@ -17,6 +17,7 @@ from analysis.participant_trials import SortedTrials, dataset, sort_trials
 from analysis.recipe import Recipe, load_recipe
 from analysis.results import Estimate, ParticipantResult, Table
 from analysis.task_scores import average_curves, channel_curves, task_scores
+from analysis.timing import run_timings, timing_warnings
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,9 @@ def participant_result(
             {"channel": name, "x": x, "y": y} for name, (x, y) in zip(main.channels, main.places.tolist(), strict=True)
         ],
         "quality": main.quality,
+        "timing": run_timings(runs),
     }
+    warnings += timing_warnings(tables["timing"])
     if not recipe.signal.cancels_channel_mean:
         tables["averages"] = average_curves(main)
     if recipe.signal.cancels_channel_mean or "averages" in recipe.statistics.tests:
