@@ -6,6 +6,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+from h5py import h5d, h5p, h5s, h5t
 
 from analysis.recording import Recording
 
@@ -43,24 +44,32 @@ def write_snirf(recording: Recording, path: Path, *, participant: str = "unknown
 
 
 def _describe_columns(block: h5py.Group, recording: Recording) -> None:
+    """By h5py's low-level calls, since its others would take most of the time of writing a run."""
     montage = recording.montage
     sources, detectors = list(montage.sources), list(montage.detectors)
+    space, creation = h5s.create(h5s.SCALAR), h5p.create(h5p.DATASET_CREATE)
+    creation.set_obj_track_times(False)
+    text = h5py.string_dtype()
+    stored_text = h5t.py_create(text, logical=True)
     for number, column in enumerate(recording.columns, 1):
-        entry = block.create_group(f"measurementList{number}")
-        _fill(
-            entry,
-            sourceIndex=np.int32(sources.index(column.source) + 1),
-            detectorIndex=np.int32(detectors.index(column.detector) + 1),
-            wavelengthIndex=np.int32(montage.wavelengths.index(column.wavelength) + 1 if column.wavelength else 1),
-            dataType=np.int32(CONTINUOUS_WAVE if recording.kind == "intensity" else PROCESSED),
-            dataTypeIndex=np.int32(1),
-        )
+        fields: dict[str, int | str] = {
+            "sourceIndex": sources.index(column.source) + 1,
+            "detectorIndex": detectors.index(column.detector) + 1,
+            "wavelengthIndex": montage.wavelengths.index(column.wavelength) + 1 if column.wavelength else 1,
+            "dataType": CONTINUOUS_WAVE if recording.kind == "intensity" else PROCESSED,
+            "dataTypeIndex": 1,
+        }
         if recording.kind == "haemoglobin":
-            _fill(entry, dataTypeLabel="HbO" if column.chromophore == "hbo" else "HbR", dataUnit="uM")
+            fields |= {"dataTypeLabel": "HbO" if column.chromophore == "hbo" else "HbR", "dataUnit": "uM"}
         elif recording.kind == "optical_density":
-            _fill(entry, dataTypeLabel="dOD")
+            fields["dataTypeLabel"] = "dOD"
         elif recording.unit:
-            _fill(entry, dataUnit=recording.unit)
+            fields["dataUnit"] = recording.unit.replace("\0", "")
+        entry = block.create_group(f"measurementList{number}")
+        for name, value in fields.items():
+            stored, kind = (stored_text, text) if isinstance(value, str) else (h5t.STD_I32LE, np.int32)
+            dataset = h5d.create(entry.id, name.encode(), stored, space, dcpl=creation)
+            dataset.write(h5s.ALL, h5s.ALL, np.array(value, kind))
 
 
 def _fill(group: h5py.Group, **values: Any) -> None:
