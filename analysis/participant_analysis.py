@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analysis.decoding.assessment import Assessment, assess, estimate_from_decisions, pair_accuracies
 from analysis.decoding.confounds import confound_warnings
 from analysis.decoding.dataset import NotDecodable
-from analysis.decoding.permutation import Progress
+from analysis.decoding.permutation import Batching, Progress
 from analysis.decoding.settings import SearchSettings
 from analysis.errors import InputError
 from analysis.features.events import task_events
@@ -38,7 +38,7 @@ class Question:
 
 
 def assess_within(
-    trials: SortedTrials, question: Question, jobs: int = 1, progress: Progress | None = None
+    trials: SortedTrials, question: Question, batching: Batching, progress: Progress | None = None
 ) -> Assessment:
     """Where only screening sessions exist, no pair has been chosen yet, so the choice is nested."""
     recipe, data = question.recipe, dataset(trials.main)
@@ -56,7 +56,7 @@ def assess_within(
         evaluation=evaluation,
         search=search,
         permutations=question.shuffles,
-        jobs=jobs,
+        batching=batching,
         progress=progress,
     )
 
@@ -66,6 +66,7 @@ def participant_result(
     trials: SortedTrials,
     assessment: Assessment,
     question: Question,
+    batching: Batching,
     progress: Progress | None = None,
 ) -> ParticipantResult:
     """The assessment, with everything that stands beside it."""
@@ -85,7 +86,7 @@ def participant_result(
     if recipe.beside:
         other = replace(question, recipe=load_recipe(recipe.beside))
         try:
-            headline = assess_within(other.trials(runs), other, progress=progress).headline
+            headline = assess_within(other.trials(runs), other, batching, progress).headline
             others.append(replace(headline, label=f"Recipe {recipe.beside}"))
         except (NotDecodable, InputError) as reason:
             warnings.append(f"the recipe {recipe.beside} cannot be shown beside this one: {reason}")

@@ -15,7 +15,7 @@ from analysis.decoding.folds import make_folds, require_trainable
 from analysis.decoding.methods import decoder_sentences, validation_sentence
 from analysis.decoding.metrics import ALPHA, confusion, estimate_from_counts, estimate_from_decisions
 from analysis.decoding.nesting import Repeat, Validation, mean_accuracies
-from analysis.decoding.permutation import Progress, null_distribution, p_value
+from analysis.decoding.permutation import Batching, Progress, null_distribution, p_value
 from analysis.decoding.settings import DecoderSettings, EvaluationSettings, SearchSettings
 from analysis.results import Estimate, PaperFigure, Recommendation, Table
 
@@ -47,7 +47,7 @@ def assess(
     evaluation: EvaluationSettings,
     search: SearchSettings | None = None,
     permutations: int,
-    jobs: int = 1,
+    batching: Batching | None = None,
     progress: Progress | None = None,
 ) -> Assessment:
     scheme = _checked_scheme(data, evaluation)
@@ -63,11 +63,11 @@ def assess(
     estimates = [_estimate(validation, repeats, family, scheme) for family in candidates.families]
     null = null_distribution(
         validation.statistics,
-        data.codes,
-        np.asarray(data.runs),
+        data,
+        settings=(decoder, evaluation, search),
         permutations=permutations,
         seed=evaluation.seed,
-        jobs=jobs,
+        batching=batching or Batching(),
         progress=lambda done, _: tell(evaluation.repeats + done * each, passes),
     ).reshape(permutations, len(estimates), 2)
     compared = repeats[: evaluation.permutation_repeats] if permutations else repeats
@@ -128,7 +128,7 @@ def assess_across(
     decoder: DecoderSettings,
     evaluation: EvaluationSettings,
     permutations: int,
-    jobs: int = 1,
+    batching: Batching | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Assessment]:
     """Each participant, decoded by a decoder that was trained on all the others."""
@@ -138,11 +138,11 @@ def assess_across(
     across = AcrossParticipants(data, folds, make_decoder(decoder, data.column_sets))
     null = null_distribution(
         across.accuracies,
-        data.codes,
-        data.runs,
+        data,
+        settings=(decoder, evaluation, [len(fold.test) for fold in folds]),
         permutations=permutations,
         seed=evaluation.seed,
-        jobs=jobs,
+        batching=batching or Batching(),
         progress=progress,
     )
     pairs = across.feature_pairs(decoder) if evaluation.feature_pairs else None

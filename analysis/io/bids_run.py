@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +58,28 @@ class RunFile:
                     bad[channel] = row.get("status_description", "marked bad")
         return replace(recording, events=events, bad_channels=bad, metadata=self.metadata)
 
+    def files(self) -> list[Path]:
+        """All that an analysis may read of the run: its own files, its session's, and its feedback log if any."""
+        stem = self._beside("").name
+        shared = ("_optodes.tsv", "_coordsystem.json")
+        beside = [p for p in self.path.parent.glob("sub-*") if p.name.startswith(stem) or p.name.endswith(shared)]
+        return [*beside, self.path.parents[3] / "derivatives" / "nirscue" / "feedback" / f"{stem}feedback.tsv"]
+
     def _beside(self, ending: str) -> Path:
         return _beside(self.path, ending)
+
+
+class HeldRun(RunFile):
+    """A run that is read once, and then held in memory for all who ask."""
+
+    def read(self) -> Recording:
+        return self._recording
+
+    @cached_property
+    def _recording(self) -> Recording:
+        recording = super().read()
+        recording.data.flags.writeable = False
+        return recording
 
 
 def write_run_files(run: RunFile, recording: Recording) -> None:

@@ -1,5 +1,6 @@
 """Commands for recordings and studies."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -66,20 +67,27 @@ def analyze(
     window: Annotated[tuple[float, float] | None, Option(metavar="START END", help="Seconds from onset.")] = None,
     permutations: Annotated[int | None, Option(metavar="N", min=0, help="Label shuffles for the null.")] = None,
     jobs: Annotated[int, Option(metavar="N", help="Worker processes; -1 is one per core.")] = 1,
+    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    no_cache: Annotated[bool, Option("--no-cache", help="Neither reuse earlier work nor keep any.")] = False,
     json: options.Json = False,
 ) -> None:
     """Decode a study and write its report."""
-    import analysis
+    gc.disable()  # Collecting would take a fifth of the time of these imports, and find nothing.
+    from analysis import analyze as analyze_study
     from runner.summary import summarise
 
+    gc.freeze()
+    gc.enable()
     with progress_bar() as progress:
-        result = analysis.analyze(
+        result = analyze_study(
             study,
             recipe=recipe,
             classes=classes,
             window=window,
             permutations=permutations,
             jobs=jobs,
+            cluster=cluster,
+            cache=not no_cache,
             progress=progress,
         )
     if json:

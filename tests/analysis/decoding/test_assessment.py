@@ -1,15 +1,17 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from joblib import parallel_config
 from scipy.stats import kstest
 
 from analysis.decoding.assessment import NotDecodable, assess, assess_across, pair_accuracies
 from analysis.decoding.candidates import FeatureSettings
 from analysis.decoding.folds import make_folds
 from analysis.decoding.nesting import Validation
+from analysis.decoding.permutation import Batching
 from analysis.decoding.settings import DecoderSettings, EvaluationSettings, SearchSettings
+from analysis.workers import Workers
 from tests.analysis.decoding.samples import BAGGED, FLOATING, RANKED, simulated
 
 RUNS = EvaluationSettings()
@@ -90,8 +92,8 @@ def test_a_search_of_subsets_reports_each_size_whatever_the_number_of_jobs():
     assert result.headline.balanced_accuracy > 0.8
     assert result.headline.p_method == "2 permutations within runs, on 1 of the 2 repeats"
     assert (len(result.tables["subsets"]), reports[-1]) == (10, (4, 4))
-    with parallel_config("threading"):
-        assert run(data, BAGGED, K_FOLD, SIZES, 2, jobs=2) == result
+    with ThreadPoolExecutor(2) as threads:
+        assert run(data, BAGGED, K_FOLD, SIZES, 2, batching=Batching(Workers(threads, 2))) == result
 
 
 def test_repeats_add_no_trials_to_the_interval():
