@@ -1,6 +1,7 @@
 """The presenter's process: LSL's clock, a display, and the `stimuli` package on the main thread."""
 
 import ctypes
+import multiprocessing
 import os
 import shutil
 import signal
@@ -9,10 +10,25 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import Connection
-
-from stimuli import messages
+from multiprocessing.process import BaseProcess
+from typing import NamedTuple
 
 _PR_SET_PDEATHSIG = 1
+
+
+class Presenter(NamedTuple):
+    process: BaseProcess
+    connection: Connection
+
+
+def launch(*, unattended: bool) -> Presenter:
+    """It loads PsychoPy, and shows nothing until it is told to open. `unattended` allows a virtual display."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_serve, args=(theirs, unattended), name="presenter")
+    process.start()
+    theirs.close()
+    return Presenter(process, ours)
 
 
 def has_display() -> bool:
@@ -37,7 +53,9 @@ def virtual_display() -> Iterator[None]:
             server.terminate()
 
 
-def serve(connection: Connection, unattended: bool) -> None:
+def _serve(connection: Connection, unattended: bool) -> None:
+    from stimuli import messages
+
     with ExitStack() as stack:
         if not has_display():
             if not (unattended and shutil.which("Xvfb")):

@@ -1,11 +1,13 @@
 """The presenter process: open the window, then play what the engine cues."""
 
+import gc
 import os
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -63,13 +65,14 @@ def present(connection: Connection, clock: Callable[[], float]) -> None:
     """
     engine = _Engine(connection)
     with suppress(_Finished), _silence():
+        failure = _preload()
         request = engine.receive(wait=True)
         if not isinstance(request, Open):
             engine.send(Notice(text="The presenter's first command must be Open.", fatal=True))
             return
         try:
             with ExitStack() as devices:
-                _serve(request, engine, clock, devices)
+                _serve(request, engine, clock, devices, failure)
         except (SerialError, SoundError, PictureError) as error:
             engine.send(Notice(text=str(error), fatal=True))
         except _Finished:
@@ -79,14 +82,31 @@ def present(connection: Connection, clock: Callable[[], float]) -> None:
             engine.send(Notice(text=text, fatal=True))
 
 
-def _serve(request: Open, engine: _Engine, clock: Callable[[], float], devices: ExitStack) -> None:
-    """The window opens last, because it takes seconds and covers the desktop."""
+def _preload() -> BaseException | None:
+    """Load PsychoPy while the engine is still starting. A second attempt might hide why the first failed."""
+    gc.disable()
+    try:
+        import_module("stimuli.window")
+    except (Exception, SystemExit) as error:
+        return error
+    finally:
+        gc.freeze()  # A full collection would walk through every library's objects, and could delay an onset.
+        gc.enable()
+    return None
+
+
+def _serve(
+    request: Open, engine: _Engine, clock: Callable[[], float], devices: ExitStack, failure: BaseException | None
+) -> None:
+    """The window opens last, because it covers the desktop."""
     controls, box, speaker = request.settings.input, None, None
     if controls.serial_port:
         box = devices.enter_context(closing(SerialBox(controls.serial_port, controls.serial_baud, clock)))
     if request.sound:
         speaker = devices.enter_context(closing(_open_loudspeaker(request)))
     try:
+        if failure:
+            raise failure
         window = devices.enter_context(closing(_open(request, engine, clock)))
     except _Finished:
         raise

@@ -78,8 +78,8 @@ class Window:
         squares = (patch(settings, self.size, white=white) for white in (False, True))
         self._patches = [self._make_stimulus(square) for square in squares if square]
         """The one that is shown comes first."""
-        # The first stimulus drawn compiles shaders, which must not delay an onset.
-        warm_up = Phase.model_validate({"name": "warm-up", "screen": [{"kind": "fixation"}]})
+        # The first stimulus drawn compiles shaders, and the first text loads a font. Neither may delay an onset.
+        warm_up = Phase.model_validate({"name": "warm-up", "screen": [{"kind": "text", "text": "0"}]})
         for stimulus in self.build(warm_up, View()).stimuli:
             stimulus.draw()
         self._window.clearBuffer()

@@ -20,7 +20,7 @@ from runner.journal.store import Journal
 from runner.samples import Source
 from stimuli import messages
 
-_TICK = 0.005
+_TICK, _KEEN_TICK = 0.005, 0.001
 _LEAD = 1.0
 """A trial is cued this long before the phase ahead of it ends: early enough to prepare, late enough to pause."""
 
@@ -57,6 +57,7 @@ class Desk:
         self.playback = Playback(self.recorder)
         self.source = source
         self._ready = True
+        self._keen = False
         self._orders = orders or queue.SimpleQueue()
         self._responder = Responder.of(header) if header.request.auto_respond else None
 
@@ -128,6 +129,10 @@ class Desk:
         if not self._ready:
             raise WindowLostError("The participant's window did not open.")
 
+    def stand_by(self) -> None:
+        """A decision is about to fall due, so look again soon, and do not begin to wait for the disk. For one tick."""
+        self._keen = True
+
     def announce(self, marker: str) -> None:
         """Tell other programs of something that is not a phase."""
         for observer in self.observers:
@@ -142,7 +147,7 @@ class Desk:
 
     def _tick(self) -> None:
         try:
-            reports = self.stage.receive(_TICK)
+            reports = self.stage.receive(_KEEN_TICK if self._keen else _TICK)
             if not reports and self.playback.overdue(self.now()) > _FROZEN:
                 raise WindowLostError("The participant's window has frozen.")
         except WindowLostError:
@@ -152,10 +157,10 @@ class Desk:
         for report in reports:
             self._hear(report)
         self.take_samples()
-        now = self.now()
+        now, self._keen = self.now(), False
         for observer in self.observers:
             observer.tick(now)
-        self.recorder.commit_if_due(now)
+        self.recorder.commit_if_due(now, reluctant=self._keen)
         left = self.playback.time_left(now)
         self.status.phase_left = left and left * self.layout.speed
         if any(isinstance(report, messages.Escape) for report in reports):

@@ -1,11 +1,11 @@
 """The engine's process: put the real parts together, run the session, and report how it ended."""
 
-import json
+import gc
 import signal
-import sys
 import traceback
 from contextlib import ExitStack
 from importlib import import_module
+from typing import Any
 
 import paradigms
 from analysis.io.bids import Study
@@ -22,12 +22,14 @@ from runner.errors import BAD_INPUT, RunError, explain
 from runner.journal.places import exclusive, journal_path
 from runner.journal.recovery import recover_journal
 from runner.journal.store import Journal, SessionHeader
+from runner.presenter import Presenter
 from runner.request import Request
 
 
 class LiveSession:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, presenter: Presenter) -> None:
         self._request = request
+        self._presenter = presenter
         self._status = Status(study=str(request.study), participant=request.participant)
         self._rig: Rig | None = None
         self._journal: Journal | None = None
@@ -62,8 +64,10 @@ class LiveSession:
         status.session, status.blocks, status.total = timeline.session, len(timeline.blocks), timeline.duration
         if timeline.choice or any(block.online for block in timeline.blocks):
             import_module("runner.loop.communication")  # Loading scikit-learn later would hold up the recording.
+        gc.freeze()  # A full collection would walk through every library's objects, and stall the loop meanwhile.
+        gc.enable()
 
-        rig = self._rig = Rig(header, status, stack)
+        rig = self._rig = Rig(header, status, stack, self._presenter)
         for edit in edits_since(header):
             rig.report("Paradigm", "warning", edit)
         rig.assemble()
@@ -115,9 +119,8 @@ class LiveSession:
         return journal.header
 
 
-def main() -> None:
-    start = json.load(sys.stdin.buffer)
-    session = LiveSession(Request.model_validate(start["request"]))
+def main(start: dict[str, Any], presenter: Presenter) -> None:
+    session = LiveSession(Request.model_validate(start["request"]), presenter)
     with Server(Address.model_validate(start["address"]), session.snapshot) as server:
         for name in (signal.SIGINT, signal.SIGTERM):
             signal.signal(name, lambda *_: server.orders.put(Order(action="stop")))

@@ -14,6 +14,7 @@ from runner.journal.store import Journal, RunHeader
 from runner.samples import Chunk, Layout
 
 _COMMIT_EVERY = 0.1
+_COMMIT_AT_LATEST = 0.2
 _RETRY_EVERY = 1.0
 
 
@@ -64,9 +65,10 @@ class Recorder:
         self._unsaved.append(lambda journal: journal.add_entry(run, time, kind, data))
         self._urgent |= kind != "feedback"
 
-    def commit_if_due(self, now: float) -> None:
-        """Entries are made durable at once; samples and feedback every tenth of a second."""
-        wait = _RETRY_EVERY if self.failure else 0.0 if self._urgent else _COMMIT_EVERY
+    def commit_if_due(self, now: float, *, reluctant: bool = False) -> None:
+        """Entries are made durable at once; samples and feedback every 0.1 s. If `reluctant`, all wait up to 0.2 s."""
+        wait = _COMMIT_AT_LATEST if reluctant else 0.0 if self._urgent else _COMMIT_EVERY
+        wait = _RETRY_EVERY if self.failure else wait
         if self._unsaved and now - self._committed >= wait:
             self._committed = now
             self.commit()

@@ -17,6 +17,7 @@ from runner.errors import BAD_INPUT, RunError, UsageError, explain
 from runner.journal.store import SessionHeader
 from runner.loop.feedback import FeedbackSource, shows_feedback
 from runner.lsl import scope
+from runner.presenter import Presenter
 from runner.samples import NoSignal, Source
 from stimuli import messages
 from stimuli.sound import SoundError
@@ -29,7 +30,7 @@ _SPARE_BYTES, _COMFORTABLE_BYTES = 5e6, 1e9
 class Rig:
     """In a preflight a failed check is only listed, so that all are seen at once. Otherwise it raises."""
 
-    def __init__(self, header: SessionHeader, status: Status, stack: ExitStack) -> None:
+    def __init__(self, header: SessionHeader, status: Status, stack: ExitStack, presenter: Presenter) -> None:
         self.header = header
         self.status = status
         self.source: Source = NoSignal()
@@ -38,6 +39,7 @@ class Rig:
         self.feedback: FeedbackSource | None = None
         self.observers: list[Observer] = []
         self._stack = stack
+        self._presenter = presenter
         self._clock: Callable[[], float] = time.monotonic
 
     def assemble(self) -> None:
@@ -144,7 +146,9 @@ class Rig:
             speed=self.source.layout.speed,
             sound=sound,
         )
-        stage = self._stack.enter_context(WindowStage(opening, self._clock, unattended=request.auto_respond))
+        stage = self._stack.enter_context(
+            WindowStage(opening, self._clock, self._presenter, unattended=request.auto_respond)
+        )
         stage.open()
         notes, deadline = [], time.monotonic() + _WINDOW_PATIENCE
         while time.monotonic() < deadline:

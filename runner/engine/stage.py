@@ -1,16 +1,16 @@
 """The engine's handle on the presenter's process."""
 
-import multiprocessing
 import queue
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Protocol, Self
 
 from runner.errors import RunError
-from runner.presenter import serve
+from runner.presenter import Presenter, launch
 from stimuli import messages
 
 _BACKLOG = 16
@@ -39,13 +39,16 @@ class WindowLostError(RunError):
 class WindowStage:
     """Commands leave through a thread, so that a frozen window cannot hold up the engine."""
 
-    def __init__(self, opening: messages.Open, clock: Callable[[], float], *, unattended: bool) -> None:
-        """`unattended` allows a virtual display where there is no real one."""
+    def __init__(
+        self, opening: messages.Open, clock: Callable[[], float], first: Presenter, *, unattended: bool
+    ) -> None:
+        """`first` opens the first window. `unattended` allows later ones a virtual display."""
+        self._unused: Presenter | None = first
         self.opening = opening
         self._clock = clock
         self._unattended = unattended
         self._connection: Connection | None = None
-        self._process: multiprocessing.process.BaseProcess | None = None
+        self._process: BaseProcess | None = None
         self._outbox: queue.SimpleQueue[messages.Command] = queue.SimpleQueue()
         self._last_words = ""
 
@@ -63,11 +66,8 @@ class WindowStage:
 
     def open(self) -> None:
         self._kill()
-        context = multiprocessing.get_context("spawn")
-        self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=serve, args=(theirs, self._unattended), name="presenter")
-        self._process.start()
-        theirs.close()
+        self._process, self._connection = self._unused or launch(unattended=self._unattended)
+        self._unused = None
         self._outbox, self._last_words = queue.SimpleQueue(), ""
         threading.Thread(target=_deliver, args=(self._outbox, self._connection), name="cues", daemon=True).start()
         self.send(self.opening)

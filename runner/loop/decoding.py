@@ -16,6 +16,8 @@ from stimuli import messages
 
 _PATIENCE = 3.0
 """Seconds of the clock to wait for an epoch's last sample."""
+_NEAR = 0.05
+"""The engine stands by for so many seconds either side of the time at which that sample is expected."""
 _GAP = 1.5
 """An epoch with a silence of this many seconds, and of three sample periods, is not decided."""
 
@@ -83,6 +85,11 @@ class OnlineDecoding(SignalFollower):
                 self._settle(pending, self._decide(pending.sample))
             elif now > pending.deadline:
                 self._settle(pending, None)
+            elif (
+                pending.sample is not None
+                and abs(self.expected(pending.sample + self._decider.span[1] - 1) - now) < _NEAR
+            ):
+                self.desk.stand_by()
         self.desk.status.right, self.desk.status.decided = self._score()
 
     def _decide(self, sample: int) -> str | None:

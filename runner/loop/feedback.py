@@ -89,7 +89,7 @@ class FeedbackLoop(SignalFollower):
         self._screened: set[str] = set()
         self._unusable: set[str] = set()
         self._map = lru_cache(maxsize=8)(self._make_map)
-        self._opened = self._due = self._received = 0.0
+        self._opened = self._due = 0.0
         self._number = 0
         self._sent: dict[int, dict[str, Any]] = {}
         sham = {"ShamSamplesDigest": source.sham_digest} if source.sham is not None else {}
@@ -100,7 +100,6 @@ class FeedbackLoop(SignalFollower):
         layout = self.desk.layout
         good = usable(layout.optical_values(chunk.values)[-1], layout.kind)
         self._unusable = {layout.columns[index].channel for index in np.flatnonzero(~good)}
-        self._received = chunk.received
 
     def tick(self, now: float) -> None:
         super().tick(now)

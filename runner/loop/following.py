@@ -24,12 +24,14 @@ class SignalFollower(Observer):
         self._times: deque[float] = deque()
         self._unanchored: deque[tuple[Cued, float]] = deque()
         self._in_baseline = False
+        self._received = 0.0
         if block.baseline is None:
             signal.start(0, 0)
 
     def samples(self, chunk: Chunk) -> None:
         for _ in range(len(self._times) - round(_MEMORY * self.desk.layout.rate)):
             self._times.popleft()
+        self._received = chunk.received
         self._times.extend(chunk.times.tolist())
         self.signal.push(self.desk.layout.optical_values(chunk.values))
 
@@ -54,6 +56,11 @@ class SignalFollower(Observer):
     def in_run(self, sample: int) -> int:
         """The sample's place among all of the run's."""
         return self._before + sample
+
+    def expected(self, sample: int) -> float:
+        """When a later sample should arrive, going by the newest one's arrival."""
+        layout = self.desk.layout
+        return self._received + (sample + 1 - self.signal.count) / layout.rate / layout.speed
 
     def longest_silence(self, first: int, stop: int) -> float:
         """The longest time between two of these samples, in seconds of session time."""
