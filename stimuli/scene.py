@@ -70,7 +70,7 @@ def lay_out(phase: Phase, settings: Settings, size: Size, view: View | None = No
     live = live and gauge(settings, size)  # It stands at half height, away from any corner.
 
     def shifted(sprites: list[Sprite]) -> list[Sprite]:
-        return [sprite._replace(left=sprite.left + inset) for sprite in sprites]
+        return [Sprite(art, left + inset, top) for art, left, top in sprites] if inset else sprites
 
     targets = {
         value: box._replace(left=box.left + inset, right=box.right + inset) for value, box in answers.targets.items()

@@ -1,5 +1,8 @@
 """The `nirscue` command. Commands import what they need when they run, so that help and checks start quickly."""
 
+import atexit
+import gc
+import os
 import sys
 
 import typer
@@ -9,6 +12,8 @@ from runner.cli.output import fail
 
 _INTERRUPTED = 130
 """How Typer reports Ctrl-C."""
+_BRIEF = ("--help", "check", "plan", "list")
+"""These end so soon that collecting garbage would only slow them."""
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(sessions.dashboard)
@@ -39,6 +44,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace", line_buffering=True)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Looking for them reads every package's metadata.
+    if sys.argv[1:] and sys.argv[1] in _BRIEF:
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         app(_spread(sys.argv[1:]), prog_name="nirscue")
     except SystemExit as ending:

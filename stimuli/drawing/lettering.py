@@ -60,6 +60,7 @@ def wrap(text: str, pixels: int, width: float, family: str | None) -> tuple[Line
     return tuple(lines)
 
 
+@lru_cache(maxsize=1024)
 def lettering(
     text: str, pixels: float, width: float, family: str | None, colour: str, *, opacity: float = 1, align: float = 0.5
 ) -> Art:
