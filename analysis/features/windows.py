@@ -5,7 +5,8 @@ from statistics import median
 
 from analysis.features.settings import FeatureSet, Window, listed_extent
 
-_BRIEF = 5.0  # seconds; the response to a shorter task peaks after the task has ended
+_BRIEF = 8.0  # seconds; the response to a shorter task peaks after the task has ended
+_EARLIEST_END = 5.0  # however soon the next task comes
 
 
 def default_window(sets: Mapping[str, FeatureSet], durations: Sequence[float], spacings: Sequence[float]) -> Window:
@@ -19,7 +20,7 @@ def default_window(sets: Mapping[str, FeatureSet], durations: Sequence[float], s
     if end < _BRIEF:
         end = max(feature_set.brief_task_end for feature_set in sets.values())
         if spacings:
-            end = min(end, max(median(spacings), _BRIEF))
+            end = min(end, max(median(spacings), _EARLIEST_END))
     end = round(end, 1)
     return min(*(feature_set.delay for feature_set in sets.values()), end / 2), end
 

@@ -103,7 +103,10 @@ def test_another_window_moves_and_stretches_the_listed_ones():
     assert sorted({column.window for column in columns}) == [(2, 4.5), (2, 7), (2, 9.5), (2, 10.5)]
 
 
-@pytest.mark.parametrize(("duration", "spacing", "window"), [(10, 30, (3, 10)), (1, 30, (3, 12)), (1, 8, (3, 8))])
+@pytest.mark.parametrize(
+    ("duration", "spacing", "window"),
+    [(10, 30, (3, 10)), (8, 30, (3, 8)), (5, 30, (3, 12)), (1, 30, (3, 12)), (1, 8, (3, 8)), (1, 2, (2.5, 5))],
+)
 def test_the_automatic_window_follows_the_task_and_stops_short_of_the_next(duration, spacing, window):
     assert default_window(DEFAULT, [duration], [spacing]) == window
 
