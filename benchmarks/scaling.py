@@ -70,6 +70,9 @@ def main(arguments=None):
     options, base = parser.parse_args(arguments), Size()
     sizes = {
         "Base": base,
+        "10x participants": base._replace(participants=10 * base.participants),
+        "10x channels": base._replace(channels=10 * base.channels),
+        "10x duration": base._replace(trials=10 * base.trials),
     }
     print("| Study | Decoding | Ratio (target 12x) | With the report | Ratio | Peak memory | Decoding, cached |")
     print("|---|---|---|---|---|---|---|")
