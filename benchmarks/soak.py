@@ -62,11 +62,19 @@ class Counting:
         return np.column_stack([self._noise.take(numbers, axis=0, mode="wrap"), numbers])
 
 
+def _megabytes():
+    (engine,) = [child for child in psutil.Process().children() if "runner.engine" in child.cmdline()]
+    sizes = {"engine": engine.memory_info().rss / 1e6, "window": 0.0, "worker": 0.0}
+    for child in engine.children(recursive=True):
+        sizes["worker" if child.nice() > engine.nice() else "window"] += child.memory_info().rss / 1e6
+    return {**sizes, "all": sum(sizes.values())}
+
+
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--speed", type=float, default=20.0)
     speed, name = parser.parse_args(arguments).speed, f"soak-{os.getpid()}"
-    memory = []
+    memory = {}
     with tempfile.TemporaryDirectory() as folder, Player(Counting(speed), name):
         (Path(folder) / "soak.toml").write_text(PARADIGM, encoding="utf-8")
         study = Path(folder) / "study"
@@ -74,11 +82,10 @@ def main(arguments=None):
             paradigm=f"{folder}/soak.toml", study=study, participant="01", source=f"lsl:{name}", auto_respond=True
         )
         for status in Client.launch(request).statuses():
-            # The second block is the warm-up's end: by its middle, a run has been written and every process is up.
-            if status.state == "running" and status.block >= 2 and status.trial >= status.trials / 2:
+            # The warm-up ends with the second block, when a run has been written and every process is up.
+            if status.state == "running" and status.block >= 2 and status.trials / 2 <= status.trial < status.trials:
                 with suppress(psutil.NoSuchProcess):
-                    family = psutil.Process().children(recursive=True)
-                    memory.append(sum(process.memory_info().rss for process in family) / 1e6)
+                    memory.setdefault(status.block, []).append(_megabytes())
         assert status.state == "finished", status.error
         numbers, trials = [], 0
         for run in Study(study).runs():
@@ -89,8 +96,9 @@ def main(arguments=None):
     lost = int(np.nanmax(stored) + 1 - len(np.unique(stored[np.isfinite(stored)])))
     print(f"{len(stored):,} samples ({len(stored) / 6000:.1f} min) and {trials} trials at {speed:g} times real speed")
     print(f"Samples lost: {lost}; rows without a sample: {np.isnan(stored).sum()}")
-    print(f"Memory of all processes after warm-up: {memory[0]:.0f} MB; at the end: {memory[-1] - memory[0]:+.0f} MB")
-    print(f"Most in the second half of any later block: {max(memory) - memory[0]:+.0f} MB")
+    print("\n| Resident MB at the end of block | Engine | Window | Worker | All |\n|---|---|---|---|---|")
+    for block, sizes in memory.items():
+        print(f"| {block} | " + " | ".join(f"{size:.0f}" for size in sizes[-1].values()) + " |")
 
 
 if __name__ == "__main__":
