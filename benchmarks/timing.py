@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pylsl
 
 from analysis.io.bids import Study
@@ -175,7 +176,9 @@ def main(arguments=None):
     parser.add_argument("--phases", type=int, default=200)
     phases = parser.parse_args(arguments).phases
     with tempfile.TemporaryDirectory() as folder, virtual_display():
+        psutil.cpu_times_percent()
         path, heard, flips = run_session(Path(folder), phases)
+        load = psutil.cpu_times_percent()
         with Journal(path) as journal:
             timeline, frames = journal.header.timeline, journal.entries("feedback")
             tasks = [phase for phase in played_phases(journal) if phase.name == "task"]
@@ -217,6 +220,8 @@ def main(arguments=None):
     print("| What | n | nirscue (median / **p99** / worst) | Baseline | Target | Met |\n|---|---|---|---|---|---|")
     for row, verdict in zip(rows, met, strict=True):
         print("|", " | ".join(map(str, row)), "|", "" if verdict is None else "yes" if verdict else "no", "|")
+    stolen = getattr(load, "steal", 0)
+    print(f"\nDuring the session the processors were {load.idle:.0f} % idle, and a hypervisor took {stolen:.0f} %.")
 
 
 if __name__ == "__main__":

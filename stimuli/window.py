@@ -78,9 +78,10 @@ class Window:
         squares = (patch(settings, self.size, white=white) for white in (False, True))
         self._patches = [self._make_stimulus(square) for square in squares if square]
         """The one that is shown comes first."""
-        # The first stimulus drawn compiles shaders, and the first text loads a font. Neither may delay an onset.
+        # Each kind of stimulus compiles shaders when first drawn, and text loads a font. Neither may delay an onset.
         warm_up = Phase.model_validate({"name": "warm-up", "screen": [{"kind": "text", "text": "0"}]})
-        for stimulus in self.build(warm_up, View()).stimuli:
+        live = [stimulus for _, stimulus in self._live.values()]
+        for stimulus in (*self.build(warm_up, View()).stimuli, *live, *self._patches):
             stimulus.draw()
         self._window.clearBuffer()
         self.refresh_rate = measure_refresh_rate(self._window.flip, clock, time.sleep)
