@@ -6,9 +6,11 @@ from pathlib import Path
 from runner.request import Request
 
 SPEED = 6.0
+EFFECT = 3.0
+"""Three times a typical response: twelve trials are too few to show a typical one."""
 
 
-def demo_request(study: Path | None = None, *, speed: float = SPEED) -> Request:
+def demo_request(study: Path | None = None) -> Request:
     """Without `study`, the first of ./nirscue-demo, ./nirscue-demo-2, ... that does not exist yet."""
     names = (Path("nirscue-demo" if number == 1 else f"nirscue-demo-{number}") for number in count(1))
     return Request(
@@ -18,6 +20,7 @@ def demo_request(study: Path | None = None, *, speed: float = SPEED) -> Request:
         source="sim",
         seed=1,
         auto_respond=True,
-        speed=speed,
+        speed=SPEED,
+        effect=EFFECT,
         windowed=True,
     )

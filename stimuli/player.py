@@ -20,6 +20,8 @@ _STEP, _KEEN_STEP = 0.004, 0.001
 """Seconds between looks at the keyboard where no flip sets the pace, and while an answer is awaited."""
 _GRACE = 0.05
 """A cue may arrive this long after its deadline, about three frames, and still keep the schedule."""
+_DRAW_AHEAD = 0.025
+"""Without vsync, a phase is drawn this long before its deadline, which leaves only the flip for then."""
 _BUILD_AHEAD = 4
 _BUILD_MARGIN = 0.15
 """This close to a deadline, only the screen that is due is built."""
@@ -158,7 +160,10 @@ class Player:
         playing.next_moment, playing.next_screen = next(playing.moments, inf), None
 
     def _is_due(self, now: float) -> bool:
-        return not self._is_asking() if self._deadline is None else self._is_near(self._deadline, now)
+        if self._deadline is None:
+            return not self._is_asking()
+        ahead = 0.0 if self._period or self._is_asking() else _DRAW_AHEAD / self._speed
+        return self._is_near(self._deadline, now + ahead)
 
     def _is_near(self, time: float, now: float) -> bool:
         """Whether the next flip is the best one for something that is due at `time`."""
@@ -198,7 +203,7 @@ class Player:
             self._playing, self._blank_time = None, time + 2 * _GRACE
 
     def _flip(self, *, onset: bool = False) -> float:
-        self._stage.show(self._screen)
+        self._stage.show(self._screen, (self._deadline or 0.0) if onset and not self._period else 0.0)
         time = self._clock()
         if self._period:
             frames = (time - self._flipped) / self._period

@@ -23,8 +23,8 @@ class Stage(Protocol):
     def toggle_patch(self) -> None:
         """Change any photodiode patch to its other colour, from the next flip on."""
 
-    def show(self, screen: Any) -> None:
-        """Draw what `build` returned, or the bare background for None, and flip."""
+    def show(self, screen: Any, at: float = 0.0) -> None:
+        """Draw what `build` returned, or the bare background for None, and flip, but not before the time `at`."""
 
     def events(self) -> list[Press | str]:
         """The presses, and the notices for the experimenter, since the last call."""

@@ -112,7 +112,7 @@ class Window:
     def toggle_patch(self) -> None:
         self._patches.reverse()
 
-    def show(self, screen: Screen | None) -> None:
+    def show(self, screen: Screen | None, at: float = 0.0) -> None:
         self.damaged = False
         stimuli, targets, feedback = screen or Screen([], {})
         for stimulus in stimuli:
@@ -124,6 +124,10 @@ class Window:
         pointer = bool(targets) and self._settings.input.mouse and not self._settings.input.scan
         if pointer != self._pointer_shown:
             self._window.mouseVisible = self._pointer_shown = pointer
+        if self._clock() < at:
+            pyglet.gl.glFinish()
+            while self._clock() < at:  # A sleep may overshoot by more than is left.
+                time.sleep(0)
         self._window.flip()
         self._targets = targets
 

@@ -34,6 +34,7 @@ def demo(
     from runner.engine.client import Client
 
     request = demo_request(study)
+    say(f"The participant is simulated, with responses {request.effect:g} times as large as is typical.")
     follow(Client.launch(request), dashboard=uses_dashboard(no_dashboard), analyze=True)
     analyze(request.study)
 

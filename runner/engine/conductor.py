@@ -1,5 +1,6 @@
 """The script of a session: which phase is played when, and where runs begin and end."""
 
+import gc
 from collections import deque
 from typing import TYPE_CHECKING
 
@@ -157,6 +158,7 @@ class Conductor:
     def _begin_run(self, block: int) -> None:
         """Runs change between samples, on a blank screen, so that each run's samples span all of its events."""
         desk, recorder = self._desk, self._desk.recorder
+        gc.collect()  # The last block's buffers hang in reference cycles, and no timed phase is running now.
         finished = recorder.run
         recorder.begin_run(block)
         desk.status.block = block + 1

@@ -116,7 +116,7 @@ class _Run:
 
     def _sidecar(self) -> dict[str, Any]:
         timeline, index = self._journal.header.timeline, self._header.block
-        block = timeline.blocks[index]
+        block, request = timeline.blocks[index], self._journal.header.request
         sidecar = {
             "Paradigm": timeline.paradigm,
             "Recipe": timeline.recipe,
@@ -127,6 +127,7 @@ class _Run:
             "Seed": timeline.seed,
             "Device": self._header.layout.device,
             "TaskPair": self._journal.pair,
+            "SimulatedEffect": request.effect if request.source == "sim" else None,
             "Speed": self._speed,
             "NominalSamplingFrequency": self._header.layout.rate,
         }

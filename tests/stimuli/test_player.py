@@ -38,8 +38,8 @@ class Rig:
     def toggle_patch(self):
         pass
 
-    def show(self, screen=None):
-        self.now += 0.003
+    def show(self, screen=None, at=0.0):
+        self.now = max(self.now + 0.003, at)
         if self.refresh_rate:
             self.now = math.ceil(self.now * self.refresh_rate) / self.refresh_rate
         self.flips.append((self.now, screen))
