@@ -21,7 +21,7 @@ BAD_INPUT = (UsageError, InputError, ParadigmError, SoundError)
 def explain(error: Exception) -> str:
     """The message for the user. The system's own errors get a remedy."""
     if not isinstance(error, OSError):
-        return str(error)
+        return str(error) or type(error).__name__
     remedy = {
         errno.ENOSPC: "Free some space on that disk.",
         errno.EROFS: "Choose a folder that can be written to.",

@@ -16,6 +16,8 @@ from analysis.recording import Kind, Recording
 from analysis.signal.path import SignalPath, convertible_channels
 
 _MARGIN = 60.0  # seconds of haemoglobin kept beyond one epoch
+_GAP = 1.5
+"""An epoch with a silence of this many seconds, and of three sample periods, is not decided."""
 
 
 class Decider:
@@ -26,6 +28,7 @@ class Decider:
         if missing := [name for name in stored.channels if name not in present]:
             raise InputError(f"the decoder needs channel {missing[0]}, which this montage lacks. Use the same cap.")
         self._order = [[name for name in present if name in stored.channels].index(name) for name in stored.channels]
+        self._gap = max(_GAP, 3 / stored.rate)
         self._estimator = restore(stored.weights)
         self._extractor = Extractor(
             stored.features,
@@ -52,8 +55,17 @@ class Decider:
     def is_ready(self, onset: int) -> bool:
         return self.signal.path is not None and self.signal.count >= onset + self.span[1]
 
-    def decide(self, onset: int) -> str | None:
-        """The class of the task that began at this sample; None if its epoch is not whole."""
+    def surroundings(self, onset: int) -> tuple[int, int]:
+        """The samples (first, stop) that must be unbroken: the epoch's, and the one before the task."""
+        return max(onset + min(self.span[0], -1), 0), onset + self.span[1]
+
+    def decide(self, onset: int, *, silence: float = 0.0) -> str | None:
+        """The class of the task that began at this sample; None if its epoch is not whole.
+
+        `silence` is the longest time between two samples of its surroundings, in seconds.
+        """
+        if silence >= self._gap:
+            return None
         first, begin = onset + self.span[0], self.signal.begin or 0
         epoch = self.signal.take(first, onset + self.span[1])[:, self._order]
         if onset + self._extractor.needed_from < begin or np.isnan(epoch[max(begin - first, 0) :]).any():
@@ -66,7 +78,7 @@ def replay(stored: StoredDecoder, recording: Recording, chunks: Iterable[int] | 
     rate, sent = recording.rate, np.ones(len(recording.data), dtype=bool)
     for gap in (event for event in recording.events if event.phase == "gap"):
         sent[gap.first_sample(rate) : gap.first_sample(rate) + round(gap.duration * rate)] = False
-    samples = recording.data[sent]
+    samples, seconds = recording.data[sent], np.flatnonzero(sent) / rate
 
     def counted(row: int) -> int:
         return int(sent[: max(row, 0)].sum())
@@ -83,5 +95,7 @@ def replay(stored: StoredDecoder, recording: Recording, chunks: Iterable[int] | 
             break
         decider.signal.push(samples[decider.signal.count : decider.signal.count + size])
         while len(decisions) < len(onsets) and decider.is_ready(onsets[len(decisions)]):
-            decisions.append(decider.decide(onsets[len(decisions)]))
+            onset = onsets[len(decisions)]
+            silence = np.diff(seconds[slice(*decider.surroundings(onset))]).max(initial=0.0)
+            decisions.append(decider.decide(onset, silence=silence))
     return decisions + [None] * (len(onsets) - len(decisions))

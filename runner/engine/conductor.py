@@ -2,15 +2,20 @@
 
 import gc
 from collections import deque
+from concurrent.futures import Future
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paradigms.timeline import Block, Fixation, Phase, Trial
 from runner.engine.controls import Controls
 from runner.engine.desk import Desk, StopError
 from runner.engine.observer import Observer
+from runner.engine.reopening import Reopener
+from runner.engine.saving import save
 from runner.engine.stage import WindowLostError
-from runner.errors import RunError
+from runner.engine.tail import Tail
 from runner.journal.export import export
+from runner.journal.recall import session_recipe
 from runner.journal.remainder import remainder
 from runner.loop.feedback import FeedbackLoop, FeedbackSource, shows_feedback
 
@@ -18,7 +23,6 @@ if TYPE_CHECKING:
     from runner.loop.decoding import OnlineDecoding
 
 _SAMPLE_PATIENCE = 2.0
-_REOPENINGS = 3
 _BLANK = Phase(name="wait")
 _SETTLE = Phase(name="settle", duration=6.0, screen=(Fixation(),))
 """After a pause, so that the next task neither startles nor lacks the signal before its onset."""
@@ -31,60 +35,53 @@ class Conductor:
         self._feedback = feedback
         self._controls = Controls(desk)
         self._decoding: OnlineDecoding | None = None
-        desk.observers.append(self._controls)
+        self._reopener = Reopener(desk)
+        self._tail = Tail(session_recipe(desk.header), desk.layout)
+        self._exporting: Future[list[Path]] | None = None
+        desk.observers += [self._controls, self._tail]
 
     def run(self) -> bool:
         """Play what is left of the session and write its BIDS runs. Return whether it was played to the end."""
         desk = self._desk
         try:
-            while not self._play_remainder():
-                self._reopen_window()
-            desk.log("finished")
-        except StopError:
-            desk.log("stopped")
-            return False
+            finished = self._play()
+            desk.log("finished" if finished else "stopped")
         finally:
-            self._save()
-        return True
+            save(desk)
+        return finished
 
-    def _play_remainder(self) -> bool:
-        """False if the window was lost. The journal then knows what is left, just as after a crash."""
+    def _play(self) -> bool:
+        """After a lost window the journal knows what is left, just as after a crash."""
+        desk = self._desk
+        try:
+            while True:
+                try:
+                    self._play_remainder()
+                except WindowLostError as loss:
+                    self._reopener.reopen(loss)
+                else:
+                    return True
+        except StopError:
+            desk.recorder.commit()  # A stop at the farewell leaves nothing to resume.
+            return not desk.recorder.failure and not remainder(desk.recorder.journal)
+
+    def _play_remainder(self) -> None:
         desk, observers = self._desk, list(self._desk.observers)
         desk.status.state = "running"
-        try:
-            desk.flush()
-            blocks = remainder(desk.recorder.journal)
-            left = sum(phase.duration or 0.0 for block in blocks.values() for phase in block.phases())
-            desk.status.done = max(desk.status.total - left, 0.0)
-            for index, block in blocks.items():
+        desk.flush()
+        blocks = remainder(desk.recorder.journal)
+        self._reopener.note_progress(sum(len(block.trials) + len(block.closing) for block in blocks.values()))
+        left = sum(phase.duration or 0.0 for block in blocks.values() for phase in block.phases())
+        desk.status.done = max(desk.status.total - left, 0.0)
+        for index, block in blocks.items():
+            try:
                 self._begin_run(index)
                 if desk.header.timeline.choice and desk.recorder.journal.pair is None:
                     self._choose_pair()
                 self._play_block(desk.recorder.journal.paired(block))
                 desk.log("block_finished", block=index)
-                desk.observers = list(observers)
-        except WindowLostError as error:
-            desk.observers = observers
-            desk.alarm("window", f"{error} Recording goes on.")
-            return False
-        return True
-
-    def _reopen_window(self) -> None:
-        desk = self._desk
-        desk.status.state = "paused"
-        while True:
-            for _ in range(_REOPENINGS):
-                try:
-                    desk.open_window()
-                except WindowLostError as error:
-                    desk.alarm("window", f"{error} Recording goes on; resume to try again.")
-                else:
-                    desk.clear_alarm("window", "The window is open again. The block goes on from a new baseline.")
-                    return
-            if not desk.status.watched:
-                raise RunError(f"{desk.status.alarms['window']} Use `nirscue resume`.")
-            desk.status.pause_due = True
-            desk.until(lambda: not desk.status.pause_due)
+            finally:
+                desk.observers, desk.status.takes_questions = list(observers), False
 
     def _choose_pair(self) -> None:
         from runner.loop.choice import choose_pair
@@ -95,11 +92,12 @@ class Conductor:
     def _play_block(self, block: Block) -> None:
         desk = self._desk
         desk.status.trial, desk.status.trials = 0, len(block.trials)
+        desk.status.decision, desk.status.right, desk.status.decided = None, 0, 0
         for phase in block.opening:
             desk.play(phase)
         self._decoding = None
         if block.online:
-            from runner.loop.decoding import prepare_decoding
+            from runner.loop.preparing import prepare_decoding
 
             self._decoding = prepare_decoding(desk, block)
         own: list[Observer] = [self._decoding] if self._decoding else []
@@ -110,8 +108,9 @@ class Conductor:
         for phase in block.closing:
             desk.play(phase)
         desk.play(_BLANK, logged=False)
-        end = desk.now()
-        desk.until(lambda: desk.recorder.newest > end or not desk.layout.width, timeout=_SAMPLE_PATIENCE)
+        end = max(desk.now(), self._tail.end)
+        patience = end - desk.now() + _SAMPLE_PATIENCE
+        desk.until(lambda: desk.recorder.newest > end or not desk.layout.width, timeout=patience)
         if decoding := self._decoding:
             desk.until(decoding.is_idle)
 
@@ -163,22 +162,8 @@ class Conductor:
         recorder.begin_run(block)
         desk.status.block = block + 1
         desk.flush()
+        if self._exporting and self._exporting.done() and (error := self._exporting.exception()):
+            desk.notice(f"Writing BIDS failed, and is tried again after each block. {error}")
         if finished:
-            desk.worker.submit(export, recorder.journal.path, finished)  # If this fails, `_save` tries again.
+            self._exporting = desk.worker.submit(export, recorder.journal.path, finished)
         desk.until(lambda: recorder.run_samples or not desk.layout.width)
-
-    def _save(self) -> None:
-        desk, recorder = self._desk, self._desk.recorder
-        desk.status.state, desk.status.alarms = "saving", {}
-        desk.stage.close()
-        desk.take_samples()
-        recorder.commit()
-        desk.worker.shutdown()
-        if recorder.failure:
-            path, copy = recorder.journal.path, recorder.rescue()
-            raise RunError(
-                f"{path} cannot be written ({recorder.failure}). Free some space on that disk. "
-                + (f"The whole journal is safe in {copy}: put it in place of that file and its -wal, " if copy else "")
-                + f"{'then' if copy else 'Then'} run `nirscue recover` or `nirscue resume`."
-            )
-        export(recorder.journal.path)

@@ -66,7 +66,7 @@ class Desk:
 
     def play(self, phase: Phase, trial: Trial | None = None, *, logged: bool = True) -> Cued:
         """Return when the phase is on screen, so that the next one is cued a whole phase ahead."""
-        cued = self.playback.cue(phase, trial=trial, logged=logged)
+        cued = self.playback.cue(phase, trial=trial, logged=logged, now=self.now())
         answer = self._responder.answer(phase, trial) if self._responder else None
         self.stage.send(messages.Cue(id=cued.id, phase=phase, auto_response=answer))
         self.until(lambda: cued.onset is not None)
@@ -127,6 +127,7 @@ class Desk:
         self.stage.open()
         self.until(lambda: self._ready, timeout=_WINDOW_PATIENCE)
         if not self._ready:
+            self.stage.close()
             raise WindowLostError("The participant's window did not open.")
 
     def stand_by(self) -> None:

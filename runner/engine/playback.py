@@ -48,8 +48,11 @@ class Playback:
         self._open: dict[int, Cued] = {}
         self._count = 0
         self._attempt: Attempt | None = None
+        self._exchanged = 0.0
+        """When a cue was last sent, or a report last made."""
 
-    def cue(self, phase: Phase, *, trial: Trial | None, logged: bool) -> Cued:
+    def cue(self, phase: Phase, *, trial: Trial | None, logged: bool, now: float) -> Cued:
+        self._exchanged = now
         self._count += 1
         if trial and phase is trial.phases[0]:
             self._attempt = Attempt(self._count, trial, trial.condition)
@@ -61,11 +64,13 @@ class Playback:
         self.current, self._open = None, {}
 
     def overdue(self, now: float) -> float:
-        """Seconds since the window should have reported the end of a timed phase."""
-        current = self.current
-        if not current or current.offset is not None or current.phase.duration is None or current.onset is None:
-            return 0.0
-        return now - current.onset - current.phase.duration / self._recorder.layout.speed
+        """Seconds since the window should have reported the end of a timed phase, or the onset of one that is due."""
+        current = self.current if self.current and self.current.offset is None else None
+        if current and current.phase.duration is not None and current.onset is not None:
+            return now - current.onset - current.phase.duration / self._recorder.layout.speed
+        is_asking = current and current.phase.ask and current.response is None
+        is_due = not is_asking and any(cued.onset is None for cued in self._open.values())
+        return now - self._exchanged if is_due else 0.0
 
     def time_left(self, now: float) -> float | None:
         """Seconds of the clock until the current phase ends; None while that is up to someone."""
@@ -75,7 +80,7 @@ class Playback:
         return None if current.phase.duration is None else max(0.0, -self.overdue(now))
 
     def report(self, report: messages.Onset | messages.Response | messages.Offset) -> Cued:
-        cued = self._open[report.id]
+        cued, self._exchanged = self._open[report.id], max(self._exchanged, report.time)
         if isinstance(report, messages.Onset):
             cued.onset, self.current = report.time, cued
             data = {"planned": report.planned, **_description(cued)}

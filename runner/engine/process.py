@@ -63,7 +63,8 @@ class LiveSession:
         status.participant, status.title = header.participant, timeline.title or timeline.paradigm
         status.session, status.blocks, status.total = timeline.session, len(timeline.blocks), timeline.duration
         if timeline.choice or any(block.online for block in timeline.blocks):
-            import_module("runner.loop.communication")  # Loading scikit-learn later would hold up the recording.
+            for part in ("communication", "preparing"):  # Loading scikit-learn later would hold up the recording.
+                import_module(f"runner.loop.{part}")
         gc.freeze()  # A full collection would walk through every library's objects, and stall the loop meanwhile.
         gc.enable()
 
@@ -112,9 +113,12 @@ class LiveSession:
         request = self._request
         path = unfinished_journal(request.study, request.participant, request.session)
         stack.enter_context(exclusive(path))
-        recover_journal(path, lambda text: self._status.tell("notice", text))
+        try:
+            recover_journal(path, lambda text: self._status.tell("notice", text))
+        except RunError as error:  # A run that cannot be written to BIDS need not send the participant home.
+            self._status.tell("notice", str(error))
         journal = self._journal = stack.enter_context(Journal(path))
-        journal.header = journal.header.model_copy(update={"request": request, "sitting": len(journal.runs())})
+        journal.resume(request)
         self._status.bad_channels = journal.bad_channels()
         return journal.header
 

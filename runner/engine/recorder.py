@@ -10,6 +10,7 @@ from typing import Any
 
 from platformdirs import user_state_path
 
+from runner.errors import UsageError
 from runner.journal.store import Journal, RunHeader
 from runner.samples import Chunk, Layout
 
@@ -19,7 +20,7 @@ _RETRY_EVERY = 1.0
 
 
 class Recorder:
-    """Every sample goes to exactly one run: the one that is open when it arrives.
+    """Every sample goes to exactly one run: the one that is open when it arrives. Earlier sittings' are closed.
 
     What the disk refuses stays in memory, and is written as soon as it can be.
     """
@@ -34,6 +35,7 @@ class Recorder:
         self.failure: str | None = None
         """Why the last commit failed."""
         self._tasks = [header.task for header in journal.runs().values()]
+        self._closed = len(self._tasks)
         self._unsaved: list[Callable[[Journal], None]] = []
         self._committed = -math.inf
         self._urgent = False
@@ -48,13 +50,15 @@ class Recorder:
         self._tasks.append(task)
         started = datetime.now().astimezone().isoformat(timespec="seconds")
         run = self.run
-        header = RunHeader(block=block, task=task, number=self._tasks.count(task), layout=self.layout, started=started)
+        number, request = self._tasks.count(task), self.journal.header.request
+        header = RunHeader(block=block, task=task, number=number, layout=self.layout, started=started, request=request)
         self._unsaved.append(lambda journal: journal.add_run(run, header))
         self.run_samples = 0
         self.commit()
 
     def add(self, chunk: Chunk) -> None:
-        run = self.run
+        if (run := self.run) == self._closed:
+            return
         self._unsaved.append(lambda journal: journal.add_chunk(run, chunk))
         self.samples += len(chunk.stamps)
         self.run_samples += len(chunk.stamps)
@@ -74,12 +78,13 @@ class Recorder:
             self.commit()
 
     def commit(self) -> None:
+        batch, self._unsaved = self._unsaved, []  # Taken first, or Ctrl-C in a simulation could have it written twice.
         try:
-            self.journal.write(self._unsaved)
-        except sqlite3.OperationalError as error:
-            self.failure = str(error)
+            self.journal.write(batch)
+        except sqlite3.DatabaseError as error:
+            self._unsaved, self.failure = batch, str(error)
         else:
-            self._unsaved, self._urgent, self.failure = [], False, None
+            self._urgent, self.failure = False, None
 
     def rescue(self) -> Path | None:
         """Copy the journal, with all that the disk refused, to the user's own folder. None if that fails too."""
@@ -88,7 +93,7 @@ class Recorder:
             path = Path(mkdtemp(prefix="rescued-", dir=folder)) / self.journal.path.name
             with self.journal.copy(path) as copy:
                 copy.write(self._unsaved)
-        except (OSError, sqlite3.Error):
+        except (OSError, sqlite3.Error, UsageError):
             return None
         return path
 

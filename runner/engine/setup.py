@@ -8,7 +8,7 @@ from pathlib import Path
 
 import paradigms
 from analysis.io.bids import Study, label
-from analysis.recipe import load_recipe, recipe_path
+from analysis.recipe import recipe_path
 from analysis.text import read_text
 from paradigms.amending import with_pair
 from paradigms.document import fold
@@ -16,6 +16,7 @@ from paradigms.timeline import DEFAULT_CORNER
 from runner.engine.recorder import task_label
 from runner.errors import UsageError
 from runner.journal.places import exclusive, journals
+from runner.journal.recall import session_recipe
 from runner.journal.store import Journal, SessionHeader
 from runner.marker_codes import marker_codes
 from runner.request import Request
@@ -28,20 +29,15 @@ def plan_session(request: Request, paradigm: paradigms.Paradigm) -> SessionHeade
     participant = label(request.participant, "participant")
     begun = {number: path for (who, number), path in journals(request.study).items() if who == participant}
     session = min(max(begun, default=0) + 1, paradigm.sessions) if request.session is None else request.session
-    seed, chosen = request.seed, None
-    for path in reversed(begun.values()):
-        with Journal(path) as journal:
-            seed = journal.header.timeline.seed if seed is None else seed
-            chosen = chosen or (journal.pair if journal.header.timeline.paradigm == paradigm.name else None)
-    timeline = paradigms.compile_session(
-        paradigm, session=session, seed=secrets.randbelow(1_000_000) if seed is None else seed
-    )
+    seed = _last_seed(list(begun.values())) if request.seed is None else request.seed
+    timeline = paradigms.compile_session(paradigm, session=session, seed=seed)
     if request.photodiode and not timeline.settings.photodiode:
         settings = timeline.settings.model_copy(update={"photodiode": DEFAULT_CORNER})
         timeline = timeline.model_copy(update={"settings": settings})
     group = Study(request.study).participants().get(participant, {}).get("group", "")
     pair = None
     if choice := timeline.choice:
+        chosen = _chosen_pair(list(begun.values()), paradigm.name)
         pair = chosen or (choice.prescribed if _is_among(group, choice.prescribed_groups) else None)
     feedback = timeline.settings.feedback
     sham = request.sham or (
@@ -92,7 +88,10 @@ def unfinished_journal(study: Path, participant: str, session: int | None = None
             with Journal(path) as journal:
                 if not journal.finished:
                     return path
-    raise UsageError(f"{study}: participant {who} has no interrupted session. Start the next one with `nirscue run`.")
+    raise UsageError(
+        f"{study}: participant {who} has no interrupted session. Start the next one with `nirscue run` or, if runs are "
+        "missing from the study, use `nirscue recover`."
+    )
 
 
 def resume_request(study: Path, participant: str, session: int | None = None) -> Request:
@@ -104,11 +103,9 @@ def resume_request(study: Path, participant: str, session: int | None = None) ->
 
 def edits_since(header: SessionHeader) -> list[str]:
     """Whether the paradigm's files differ from those of the participant's, or else the study's, latest session."""
-    found = {key: path for key, path in journals(header.request.study).items() if not header.request.resume}
-    for (who, session), path in sorted(found.items(), key=lambda item: (item[0][0] == header.participant, item[0]))[
-        ::-1
-    ]:
-        with suppress(UsageError), Journal(path) as journal:
+    found = {} if header.request.resume else journals(header.request.study)
+    for who, session in sorted(found, key=lambda key: (key[0] == header.participant, key), reverse=True):
+        with suppress(UsageError), Journal(found[who, session]) as journal:
             if journal.header.timeline.paradigm == header.timeline.paradigm:
                 before, now = journal.header.digests(), header.digests()
                 changed = sorted(name for name in before | now if before.get(name) != now.get(name))
@@ -119,6 +116,24 @@ def edits_since(header: SessionHeader) -> list[str]:
     return []
 
 
+def _last_seed(begun: list[Path]) -> int:
+    if not begun:
+        return secrets.randbelow(1_000_000)
+    try:
+        with Journal(begun[-1]) as journal:
+            return journal.header.timeline.seed
+    except UsageError as error:
+        raise UsageError(f"{error} Or name --session, and --seed as that session's sidecars give it.") from None
+
+
+def _chosen_pair(begun: list[Path], paradigm: str) -> tuple[str, str] | None:
+    for path in reversed(begun):
+        with Journal(path) as journal:
+            if journal.header.timeline.paradigm == paradigm and journal.pair:
+                return journal.pair
+    return None
+
+
 def _is_among(group: str, groups: tuple[str, ...]) -> bool:
     return fold(group) in map(fold, groups)
 
@@ -127,7 +142,8 @@ def _refuse_unprepared(header: SessionHeader) -> None:
     """The closed loop needs a recipe that can run online, and the earlier sessions that it builds on."""
     timeline = header.timeline
     online = [block.online for block in timeline.blocks if block.online]
-    if online and (obstacle := load_recipe(timeline.recipe or "default").online_obstacle):
+    recipe = session_recipe(header)
+    if online and (obstacle := recipe.online_obstacle):
         raise UsageError(f"{timeline.paradigm}: {obstacle}")
     needed = {runs.session for each in online for runs in each.train} - {timeline.session}
     if timeline.choice and header.pair is None:

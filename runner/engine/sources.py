@@ -5,15 +5,28 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from analysis.io import read_recording
-from analysis.montage import load_montage
 from runner.engine.observer import Observer
 from runner.engine.responder import Responder
+from runner.journal.recall import session_montage
 from runner.journal.store import SessionHeader
 from runner.lsl.description import layout_of
 from runner.lsl.inlet import Inlet, find_stream
 from runner.lsl.player import Player, Replay
+from runner.samples import Layout
 from runner.simulation.ear import Ear
 from runner.simulation.study import simulated_participant
+
+
+def changes_since(header: SessionHeader, layout: Layout) -> list[str]:
+    """Whether a resumed session's stream differs from the one that it was interrupted on."""
+    before = header.earlier_runs[-1].layout if header.earlier_runs else layout
+    changed = [name for name in ("columns", "kind", "rate") if getattr(before, name) != getattr(layout, name)]
+    if not changed:
+        return []
+    return [
+        f"The stream differs from the one before the interruption, in its {' and '.join(changed)}. "
+        "Only channels that every run has are analysed."
+    ]
 
 
 def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, list[Observer], list[str]]:
@@ -21,7 +34,7 @@ def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, list[Ob
     request, timeline = header.request, header.timeline
     kind, target = request.source_parts()
     name = target if kind == "lsl" else f"nirscue-{kind}-{uuid.uuid4().hex[:8]}"
-    montage = load_montage(request.montage) if request.montage else None
+    montage = session_montage(header, request.montage) if request.montage else None
     ears: list[Observer] = []
     notes = []
     if kind == "replay":
@@ -37,10 +50,11 @@ def open_source(header: SessionHeader, stack: ExitStack) -> tuple[Inlet, list[Ob
     layout, assumed = layout_of(
         found.info(),
         montage=montage,
-        fallback=load_montage(timeline.montage) if timeline.montage else None,
+        fallback=session_montage(header, timeline.montage) if timeline.montage else None,
         device=request.device,
         distance=request.distance,
     )
     inlet = Inlet(found, layout)
+    notes += changes_since(header, layout)
     stack.callback(inlet.close)
     return inlet, ears, [*notes, *assumed]

@@ -106,7 +106,7 @@ class Status(BaseModel):
     """The latest online decision or answer."""
     right: int = 0
     decided: int = 0
-    """The block's running score."""
+    """The block's running score. `decided` includes the trials that got no decision."""
     takes_questions: bool = False
     takes_choices: bool = False
     """A typed question is awaited, and it needs four choices."""

@@ -5,18 +5,20 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import suppress
+from multiprocessing.connection import Connection
 from typing import Any
 
 
-def _start() -> None:
-    """Yield to the engine and the window, and never outlive the engine."""
+def _start(lifeline: Connection) -> None:
+    """Yield to the engine and the window, and end as soon as the engine lets go of the lifeline, or dies."""
     if hasattr(os, "nice"):
         os.nice(10)
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
 
@@ -25,21 +27,27 @@ class SeparateWorker(Executor):
     """One process, which takes its jobs in order and is replaced if it dies."""
 
     def __init__(self) -> None:
+        self._lifeline, self._hold = multiprocessing.Pipe(duplex=False)
         self._pool = self._new_pool()
+        self._latest: Future[Any] | None = None
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         try:
-            return self._pool.submit(fn, *args, **kwargs)
+            self._latest = self._pool.submit(fn, *args, **kwargs)
         except BrokenExecutor:
             self._pool = self._new_pool()
-            return self._pool.submit(fn, *args, **kwargs)
+            self._latest = self._pool.submit(fn, *args, **kwargs)
+        return self._latest
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._pool.shutdown(wait, cancel_futures=cancel_futures)
+        """`cancel_futures` also ends the job under way. Every job writes its files whole or not at all."""
+        if cancel_futures and self._latest and not self._latest.done():
+            self._hold.close()
+        self._pool.shutdown(wait)
 
-    @staticmethod
-    def _new_pool() -> Executor:
-        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_start)
+    def _new_pool(self) -> Executor:
+        spawn = multiprocessing.get_context("spawn")
+        return ProcessPoolExecutor(1, spawn, initializer=_start, initargs=(self._lifeline,))
 
 
 class InlineWorker(Executor):

@@ -1,6 +1,6 @@
 """What happened in each phase, pieced together from the journal's entries."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import groupby
 from typing import Any
 
@@ -43,10 +43,12 @@ class PlayedPhase:
 
 def played_phases(journal: Journal, run: int | None = None) -> list[PlayedPhase]:
     phases: dict[tuple[int, int], PlayedPhase] = {}
+    known = {each.name for each in fields(PlayedPhase)}
     for entry in journal.entries("onset", "response", "offset", "detail", run=run):
         key = entry.run, entry.data["cue"]
         if entry.kind == "onset":
-            phases[key] = PlayedPhase(run=entry.run, onset=entry.time, **entry.data)
+            data = {name: value for name, value in entry.data.items() if name in known}
+            phases[key] = PlayedPhase(run=entry.run, onset=entry.time, **data)
         elif entry.kind == "detail":
             phases[key].details |= {name: value for name, value in entry.data.items() if name != "cue"}
         elif entry.kind == "response":

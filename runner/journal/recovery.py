@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Callable
 from pathlib import Path
 
-from runner.errors import BAD_INPUT, UsageError
+from runner.errors import BAD_INPUT, RunError, UsageError, explain
 from runner.journal.export import export
 from runner.journal.places import SessionBusyError, exclusive, journals
 from runner.journal.salvage import is_whole, salvage
@@ -21,8 +21,8 @@ def recover(study: Path, tell: Callable[[str], None] = lambda text: None) -> lis
                 written += recover_journal(path, tell)
         except SessionBusyError:
             tell(f"{path.parent} is being recorded just now, and was left alone.")
-        except BAD_INPUT as error:
-            problems.append(str(error))
+        except (*BAD_INPUT, RunError, OSError) as error:
+            problems.append(explain(error))
     if problems:
         raise UsageError("\n".join([*problems, f"{len(written)} run(s) of other journals were recovered."]))
     return written

@@ -27,7 +27,8 @@ def remainder(journal: Journal) -> dict[int, Block]:
 
 def _rest_of(block: Block, played: list[PlayedPhase]) -> Block | None:
     answered = {tuple(phase.item) for phase in played if phase.item and phase.response is not None}
-    done = {phase.trial for phase in played if phase.status != "interrupted" and not phase.repeat}
+    latest = {phase.trial: phase for phase in played}  # A question may be asked several times.
+    done = {trial for trial, phase in latest.items() if phase.status != "interrupted" and not phase.repeat}
     begun = any(phase.trial is not None or phase.name == BASELINE_PHASE for phase in played)
 
     def unanswered(phases: tuple[Phase, ...]) -> tuple[Phase, ...]:

@@ -6,13 +6,13 @@ from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
-from runner.journal.store import TABLES, Journal, SessionHeader, refuse_newer
+from runner.journal.store import TABLES, Journal, read_header
 
 
 def is_whole(path: Path) -> bool:
     try:
         with closing(sqlite3.connect(path)) as db:
-            return bool(db.execute("PRAGMA quick_check(1)").fetchone() == ("ok",))
+            return bool(path.stat().st_size and db.execute("PRAGMA quick_check(1)").fetchone() == ("ok",))
     except sqlite3.OperationalError:  # Locked or forbidden, which is no damage.
         return True
     except sqlite3.DatabaseError:
@@ -25,9 +25,7 @@ def salvage(path: Path) -> Path:
     fresh.unlink(missing_ok=True)
     with closing(sqlite3.connect(path)) as old:
         old.execute("PRAGMA writable_schema = ON")  # SQLite then reads a file that is shorter than its header says.
-        refuse_newer(path, old)
-        header = SessionHeader.model_validate_json(old.execute("SELECT header FROM session").fetchone()[0])
-        with Journal.create(fresh, header):
+        with Journal.create(fresh, read_header(path, old)):
             pass
         with closing(sqlite3.connect(fresh)) as new, new:
             for table in TABLES:

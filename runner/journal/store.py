@@ -1,23 +1,26 @@
 """The journal's file: an append-only SQLite database, one per session."""
 
-import hashlib
 import json
-import re
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import ValidationError
 
 from paradigms.amending import block_with_pair
-from paradigms.timeline import Block, Timeline
+from paradigms.timeline import Block
 from runner.errors import RunError, UsageError
+from runner.journal.headers import RunHeader, SessionHeader
 from runner.request import Request
-from runner.samples import Chunk, Layout
+from runner.samples import Chunk
+
+__all__ = ["TABLES", "Entry", "Journal", "RunHeader", "SessionHeader", "read_header"]
+
+Header = TypeVar("Header", SessionHeader, RunHeader)
 
 FORMAT_VERSION = 1
 TABLES = ("runs", "chunks", "entries")
@@ -34,46 +37,6 @@ CREATE INDEX entries_by_kind ON entries (kind, run);
 """
 
 
-class SessionHeader(BaseModel):
-    """What is needed to repeat the session."""
-
-    participant: str
-    request: Request
-    timeline: Timeline
-    pair: tuple[str, str] | None = None
-    """The participant's increasing and decreasing task, if the timeline needs them and they were known at the start."""
-    sham: str | None = None
-    """The recording that feedback is replayed from."""
-    sources: dict[str, str]
-    """The text of the paradigm and of each file that it names."""
-    versions: dict[str, str]
-    codes: dict[str, int] = {}
-    """Each marker's number."""
-    sitting: int = 0
-    """In memory only: how many runs a resumed session had already."""
-
-    def digests(self) -> dict[str, str]:
-        """A fingerprint of each source, which blank lines and whole lines of comment do not change."""
-        kept = {name: re.findall(r"(?m)^\s*([^#\s].*?)\s*$", text) for name, text in self.sources.items()}
-        return {name: hashlib.sha256("\n".join(lines).encode()).hexdigest()[:12] for name, lines in kept.items()}
-
-    def digest(self) -> str:
-        """Of the paradigm with its tasks and questions."""
-        own = sorted(value for name, value in self.digests().items() if name != "recipe")
-        return hashlib.sha256("".join(own).encode()).hexdigest()[:12]
-
-
-class RunHeader(BaseModel):
-    block: int
-    """Index into the timeline's blocks. A resumed block has several runs."""
-    task: str
-    number: int
-    """`task` and `number` are the run's BIDS labels."""
-    layout: Layout
-    started: str
-    """Local date and time, ISO 8601."""
-
-
 @dataclass(frozen=True)
 class Entry:
     run: int
@@ -82,13 +45,26 @@ class Entry:
     data: dict[str, Any]
 
 
-def refuse_newer(path: Path, db: sqlite3.Connection) -> None:
+def _parse(kind: type[Header], text: str, path: Path) -> Header:
+    """Fields that a later release has added are passed over, at any depth."""
+    try:
+        return kind.model_validate_json(text, extra="ignore")
+    except ValidationError as error:
+        place = ".".join(map(str, error.errors()[0]["loc"])) or "its text"
+        raise UsageError(
+            f"{path}: a header cannot be read ({place}). Upgrade nirscue, or restore the file from a backup."
+        ) from None
+
+
+def read_header(path: Path, db: sqlite3.Connection) -> SessionHeader:
     (version,) = db.execute("PRAGMA user_version").fetchone()
     if version > FORMAT_VERSION:
         raise UsageError(
             f"{path} is a journal of format {version}, and this nirscue reads up to format {FORMAT_VERSION}. "
             "Upgrade nirscue to open it."
         )
+    (text,) = db.execute("SELECT header FROM session").fetchone() or [""]
+    return _parse(SessionHeader, text, path)
 
 
 class Journal:
@@ -98,16 +74,14 @@ class Journal:
         self.path = path
         self._db = sqlite3.connect(path, timeout=10)
         try:
-            refuse_newer(path, self._db)
+            self.header = read_header(path, self._db)
             self._db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
-            (text,) = self._db.execute("SELECT header FROM session").fetchone()
         except UsageError:
             self._db.close()
             raise
-        except (sqlite3.DatabaseError, TypeError) as error:
+        except sqlite3.DatabaseError as error:
             self._db.close()
-            raise UsageError(f"{path} cannot be opened as a journal ({error}). Try `nirscue recover`.") from error
-        self.header = SessionHeader.model_validate_json(text)
+            raise self._unreadable(error) from error
 
     @classmethod
     def create(cls, path: Path, header: SessionHeader, *, durable: bool = True) -> Self:
@@ -133,6 +107,10 @@ class Journal:
     def __exit__(self, *_: object) -> None:
         self._db.close()
 
+    def resume(self, request: Request) -> None:
+        """Go on under another request. The stored header stays as it is, and each new run stores this request."""
+        self.header = self.header.model_copy(update={"request": request, "earlier_runs": tuple(self.runs().values())})
+
     def write(self, additions: Iterable[Callable[["Journal"], None]]) -> None:
         """All of them, durably, or none."""
         with self._db:
@@ -155,18 +133,18 @@ class Journal:
         self._db.execute("INSERT INTO entries VALUES (?, ?, ?, ?)", (run, time, kind, json.dumps(data)))
 
     def runs(self) -> dict[int, RunHeader]:
-        rows = self._db.execute("SELECT id, header FROM runs ORDER BY id")
-        return {run: RunHeader.model_validate_json(text) for run, text in rows}
+        rows = self._rows("SELECT id, header FROM runs ORDER BY id")
+        return {run: _parse(RunHeader, text, self.path) for run, text in rows}
 
     def chunks(self, run: int) -> Iterator[Chunk]:
         query = "SELECT received, clock_offset, stamps, samples FROM chunks WHERE run = ? ORDER BY rowid"
-        for received, offset, stamp_bytes, value_bytes in self._db.execute(query, (run,)):
+        for received, offset, stamp_bytes, value_bytes in self._rows(query, run):
             stamps = np.frombuffer(stamp_bytes, _FLOAT)
             yield Chunk(stamps, np.frombuffer(value_bytes, _FLOAT).reshape(len(stamps), -1), offset, received)
 
     def last_arrival(self, run: int) -> float:
         query = "SELECT received FROM chunks WHERE run = ? ORDER BY rowid DESC LIMIT 1"
-        return float((self._db.execute(query, (run,)).fetchone() or [-np.inf])[0])
+        return max((float(received) for (received,) in self._rows(query, run)), default=-np.inf)
 
     def entries(self, *kinds: str, run: int | None = None) -> list[Entry]:
         """The entries of these kinds, in the order of writing."""
@@ -174,7 +152,7 @@ class Journal:
             f"SELECT run, time, kind, data FROM entries WHERE kind IN ({', '.join('?' * len(kinds))}) "
             "AND (? IS NULL OR run = ?) ORDER BY rowid"
         )
-        rows = self._db.execute(query, (*kinds, run, run))
+        rows = self._rows(query, *kinds, run, run)
         return [Entry(number, time, kind, json.loads(data)) for number, time, kind, data in rows]
 
     @property
@@ -204,3 +182,14 @@ class Journal:
     @property
     def finished(self) -> bool:
         return bool(self.entries("finished"))
+
+    def _rows(self, query: str, *parameters: object) -> Iterator[Any]:
+        try:
+            yield from self._db.execute(query, parameters)
+        except sqlite3.DatabaseError as error:
+            raise self._unreadable(error) from error
+
+    def _unreadable(self, error: sqlite3.DatabaseError) -> UsageError:
+        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
+            return UsageError(f"{self.path} cannot be opened ({error}). Its folder must be one that you may write to.")
+        return UsageError(f"{self.path} cannot be read as a journal ({error}). Try `nirscue recover`.")

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from analysis.decoding.dataset import NotDecodable
-from analysis.errors import InputError
 from analysis.montage import Montage
 from analysis.online.decisions import Decider
 from analysis.online.stored import StoredDecoder
@@ -11,15 +9,12 @@ from paradigms.timeline import Block, Verdict
 from runner.engine.desk import Desk
 from runner.engine.playback import Attempt, Cued
 from runner.loop.following import SignalFollower
-from runner.loop.training import trained_decoder
 from stimuli import messages
 
 _PATIENCE = 3.0
 """Seconds of the clock to wait for an epoch's last sample."""
 _NEAR = 0.05
 """The engine stands by for so many seconds either side of the time at which that sample is expected."""
-_GAP = 1.5
-"""An epoch with a silence of this many seconds, and of three sample periods, is not decided."""
 
 
 @dataclass
@@ -93,9 +88,7 @@ class OnlineDecoding(SignalFollower):
         self.desk.status.right, self.desk.status.decided = self._score()
 
     def _decide(self, sample: int) -> str | None:
-        first, stop = self._decider.span
-        whole = self.longest_silence(sample + min(first, -1), sample + stop) < max(_GAP, 3 / self.stored.rate)
-        return self._decider.decide(sample) if whole else None
+        return self._decider.decide(sample, silence=self.longest_silence(*self._decider.surroundings(sample)))
 
     def _settle(self, pending: _Pending, decoded: str | None) -> None:
         self._pending.remove(pending)
@@ -108,8 +101,8 @@ class OnlineDecoding(SignalFollower):
             self.desk.log("detail", cue=pending.cued.id, decoded=decoded)
 
     def _score(self) -> tuple[int, int]:
-        decisions = self._decisions.items()
-        known = [decoded == each.label for each, decoded in decisions if decoded and each.label and not each.rejected]
+        """A trial that got no decision counts, and is not right."""
+        known = [decoded == each.label for each, decoded in self._decisions.items() if each.label and not each.rejected]
         return sum(known), len(known)
 
 
@@ -119,26 +112,3 @@ def show_verdict(desk: Desk, cued: Cued, verdict: Verdict, **columns: str | floa
     desk.log("detail", cue=cued.id, prompt=shown, **columns)
     seen = desk.status.screen
     desk.status.screen = seen.model_copy(update={"text": [*seen.text, verdict.label, verdict.detail]})
-
-
-def prepare_decoding(desk: Desk, block: Block) -> OnlineDecoding | None:
-    """Train while the participant waits. If that fails the block is still recorded, without decisions."""
-    if block.online is None:
-        return None
-    desk.hold("preparing", desk.settings.wording.wait)
-    # A resumed block may have trials of only one class left.
-    classes = desk.recorder.journal.paired(desk.header.timeline.blocks[desk.status.block - 1]).classes
-    try:
-        path, stored = desk.work(trained_decoder, desk.header, block.online, classes)
-        decoding = OnlineDecoding(desk, block, stored)
-    except (NotDecodable, InputError) as reason:
-        desk.notice(f"This block gets no decisions, because no decoder could be trained: {reason}")
-        return None
-    name = path.relative_to(desk.header.request.study).as_posix()
-    desk.log("sidecar", Decoder=name, DecoderFirstSample=decoding.in_run(0))
-    calibration = stored.calibration
-    desk.notice(
-        f"The decoder is ready: {calibration.balanced_accuracy:.0%} on {calibration.trials} calibration trials "
-        f"(chance limit {calibration.chance_limit:.0%}, p = {calibration.p_value:.2g})."
-    )
-    return decoding

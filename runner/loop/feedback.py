@@ -21,6 +21,7 @@ from analysis.signal.path import SignalPath, convertible_channels
 from paradigms.timeline import Block, Feedback, Phase
 from runner.engine.desk import Desk
 from runner.errors import UsageError
+from runner.journal.recall import session_recipe
 from runner.journal.store import SessionHeader
 from runner.loop.following import SignalFollower
 from runner.samples import Chunk, Layout
@@ -63,7 +64,7 @@ class FeedbackSource:
     @classmethod
     def of(cls, header: SessionHeader, layout: Layout) -> Self:
         """A recipe that cannot run causally gives way to the default's signal steps."""
-        recipe = load_recipe(header.timeline.recipe or "default")
+        recipe = session_recipe(header)
         recipe = recipe if recipe.signal.causal else load_recipe("default")
         if header.sham is None:
             return cls(recipe)

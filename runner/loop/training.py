@@ -1,6 +1,7 @@
 """The closed loop's slow work, which the engine hands to its worker."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,10 +12,12 @@ from analysis.io.bids import RunFile, Study
 from analysis.online.stored import StoredDecoder
 from analysis.online.training import train
 from analysis.participant_trials import read_trials
-from analysis.recipe import load_recipe
 from analysis.task_scores import task_scores
 from paradigms.timeline import Card, Online, TaskChoice, TrainingRuns
+from runner.journal.recall import session_recipe
 from runner.journal.store import SessionHeader
+
+_RATE_TOLERANCE = 0.05
 
 
 def recorded_runs(header: SessionHeader, wanted: Sequence[TrainingRuns]) -> list[RunFile]:
@@ -29,11 +32,16 @@ def recorded_runs(header: SessionHeader, wanted: Sequence[TrainingRuns]) -> list
     return runs
 
 
-def trained_decoder(header: SessionHeader, online: Online, classes: list[str]) -> tuple[Path, StoredDecoder]:
-    """Blocks that name the same runs share one stored decoder."""
-    runs, recipe = recorded_runs(header, online.train), load_recipe(header.timeline.recipe or "default")
+def trained_decoder(
+    header: SessionHeader, online: Online, classes: list[str], rate: float
+) -> tuple[Path, StoredDecoder]:
+    """Blocks that name the same runs share one stored decoder. `rate` is the one that the stream declares now."""
+    runs, recipe = recorded_runs(header, online.train), session_recipe(header)
     if not runs:
         raise NotDecodable("none of the runs to train on has been recorded")
+    for run in runs:
+        if not math.isclose(then := run.metadata.get("NominalSamplingFrequency", rate), rate, rel_tol=_RATE_TOLERANCE):
+            raise NotDecodable(f"{run.path.name} was recorded at {then:g} Hz, and the stream now has {rate:g} Hz")
     permute = online.communication is not None
     inputs = repr(([run.path.name for run in runs], classes, recipe.model_dump_json(), permute))
     name = f"sub-{header.participant}_ses-{header.timeline.session}_{hashlib.sha256(inputs.encode()).hexdigest()[:8]}"
@@ -46,7 +54,7 @@ def trained_decoder(header: SessionHeader, online: Online, classes: list[str]) -
 def offered_tasks(header: SessionHeader, choice: TaskChoice, tasks: list[str]) -> tuple[list[Card], list[Card]]:
     """The tasks with the highest and with the lowest WS scores, each best first."""
     runs = recorded_runs(header, [TrainingRuns(session=session) for session in choice.sessions])
-    trials = read_trials(runs, load_recipe(header.timeline.recipe or "default"), tasks)
+    trials = read_trials(runs, session_recipe(header), tasks)
     scores = sorted((row for row in task_scores(trials) if row["ws"] is not None), key=lambda row: -row["ws"])
     if len(scores) < 2:
         raise NotDecodable("fewer than two tasks have enough usable trials for a score")

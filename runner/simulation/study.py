@@ -16,6 +16,7 @@ from runner.engine.status import Status
 from runner.engine.worker import InlineWorker
 from runner.errors import UsageError
 from runner.journal.places import exclusive, journal_path
+from runner.journal.recall import session_montage
 from runner.journal.store import Journal, SessionHeader
 from runner.request import Request
 from runner.simulation.ear import Ear
@@ -75,9 +76,9 @@ def simulated_participant(header: SessionHeader) -> SimulatedParticipant:
     """The same id and seed are the same person in every session."""
     request, timeline = header.request, header.timeline
     return SimulatedParticipant(
-        load_montage(request.montage or timeline.montage or DEFAULT_MONTAGE),
+        session_montage(header, request.montage or timeline.montage or DEFAULT_MONTAGE),
         person=f"{header.participant}/{timeline.seed}",
-        noise=f"{timeline.session}" + f"/{header.sitting}" * bool(header.sitting),
+        noise=f"{timeline.session}" + f"/{len(header.earlier_runs)}" * bool(header.earlier_runs),
         effect=request.effect,
         speed=request.speed,
     )
@@ -87,14 +88,13 @@ def simulate_session(header: SessionHeader) -> None:
     participant, stage = simulated_participant(header), VirtualStage()
     path = journal_path(header.request.study, header.participant, header.timeline.session)
     refuse_repeat(header)
-    with exclusive(path):
-        with Journal.create(path, header, durable=False) as journal:
-            desk = Desk(
-                journal=journal,
-                source=VirtualSource(participant, stage),
-                stage=stage,
-                worker=InlineWorker(),
-                status=Status(),
-                observers=[Ear(Responder.of(header), participant.think)],
-            )
-            Conductor(desk).run()
+    with exclusive(path), Journal.create(path, header, durable=False) as journal:
+        desk = Desk(
+            journal=journal,
+            source=VirtualSource(participant, stage),
+            stage=stage,
+            worker=InlineWorker(),
+            status=Status(),
+            observers=[Ear(Responder.of(header), participant.think)],
+        )
+        Conductor(desk).run()

@@ -10,6 +10,7 @@ from runner.engine.desk import Desk
 from runner.engine.observer import Observer
 from runner.engine.responder import Responder
 from runner.engine.setup import plan_session
+from runner.engine.stage import WindowLostError
 from runner.engine.status import Order, Status
 from runner.engine.worker import InlineWorker
 from runner.journal.places import journal_path
@@ -18,6 +19,7 @@ from runner.request import Request
 from runner.simulation.ear import Ear
 from runner.simulation.study import simulated_participant
 from runner.simulation.virtual import VirtualSource, VirtualStage
+from stimuli import messages
 
 
 class Stalling(VirtualSource):
@@ -26,6 +28,30 @@ class Stalling(VirtualSource):
     def pull(self):
         chunk = super().pull()
         return None if self.silent else chunk
+
+
+class Mortal(VirtualStage):
+    """`fate` is "frozen" or "dead" until the window is opened again."""
+
+    fate, is_opening = None, False
+
+    def open(self):
+        self.fate, self.is_opening, self._playing = None, True, None
+        self._queue.clear()
+
+    def close(self):
+        self.fate = "frozen"
+
+    def receive(self, timeout):
+        if self.is_opening:
+            self.is_opening = False
+            return [messages.Ready(size=(1, 1), refresh_rate=None)]
+        if self.fate == "dead":
+            raise WindowLostError("The window died.")
+        if self.fate:
+            self._time += 0.25
+            return []
+        return super().receive(timeout)
 
 
 class Rehearsal(Observer):
@@ -45,10 +71,11 @@ class Rehearsal(Observer):
         with ExitStack() as stack:
             if path.exists():
                 journal = stack.enter_context(Journal(path))
+                journal.resume(self.request)
             else:
                 header = plan_session(self.request, paradigms.load(self.request.paradigm))
                 journal = stack.enter_context(Journal.create(path, header, durable=False))
-            self.timeline, stage = journal.header.timeline, VirtualStage()
+            self.timeline, stage = journal.header.timeline, Mortal()
             participant = simulated_participant(journal.header)
             self.source = Stalling(participant, stage)
             self.desk = Desk(
@@ -66,6 +93,10 @@ class Rehearsal(Observer):
     def give(self, action, **fields):
         self.orders.put(Order(action=action, **fields))
 
+    def stall(self, seconds):
+        self.source.silent = True
+        self.after(seconds, lambda: setattr(self.source, "silent", False))
+
     def after(self, seconds, action):
         self.timers.append((self.desk.now() + seconds, action))
 
@@ -74,6 +105,7 @@ class Rehearsal(Observer):
             action(self)
 
     def tick(self, now):
+        assert now < 20_000, "the session hangs"
         for timer in [timer for timer in self.timers if timer[0] <= now]:
             self.timers.remove(timer)
             timer[1]()

@@ -54,11 +54,7 @@ def test_a_bad_channel_and_a_hostile_note_reach_the_study_as_plain_text(tmp_path
 
 
 def test_a_stall_pauses_at_the_next_trial_and_is_annotated(tmp_path):
-    def stall(rehearsal):
-        rehearsal.source.silent = True
-        rehearsal.after(40, lambda: setattr(rehearsal.source, "silent", False))
-
-    rehearsal = Rehearsal(tmp_path, script={(2, "task"): stall}).run()
+    rehearsal = Rehearsal(tmp_path, script={(2, "task"): lambda r: r.stall(40)}).run()
     (gap,), (pause,), tasks = rehearsal.events("gap"), rehearsal.events("pause"), rehearsal.events("task")
     assert gap.duration == pytest.approx(40, abs=1)
     assert tasks[1].onset < pause.onset < gap.onset + gap.duration < tasks[2].onset - 5

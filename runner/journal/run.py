@@ -1,0 +1,127 @@
+"""One run of a journal, as a recording with its events."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.io.atomic import write_text
+from analysis.io.stamps import regularise
+from analysis.io.tsv import format_table
+from analysis.recording import Event, Recording
+from paradigms.timeline import NON_TASK_PREFIX, TASK_PHASE
+from runner.journal.phases import PlayedPhase, played_phases
+from runner.journal.recall import own_recipe_text
+from runner.journal.store import Journal, RunHeader
+from runner.marker_codes import phase_marker
+
+_TAIL = 0.5
+"""Seconds of the clock by which a run's events may outlast its samples without a gap, as after a crash."""
+
+
+class JournalledRun:
+    def __init__(self, journal: Journal, number: int, header: RunHeader, times: np.ndarray) -> None:
+        self._journal, self._number, self._header, self._times = journal, number, header, times
+        self._speed = header.layout.speed
+        self._grid = regularise((self._times - self._times[0]) * self._speed, fallback_rate=header.layout.rate)
+
+    def recording(self) -> Recording:
+        events, rate = self.events(), self._grid.rate
+        gaps, size = self._grid.gaps, self._grid.size
+        missing = math.ceil(max((event.onset + event.duration for event in events), default=0) * rate) - size
+        if missing > max(_TAIL * self._speed * rate, 3):  # The stream died before the run's end.
+            gaps.append((size / rate, missing / rate))
+            size += missing
+        values, placed = np.full((size, self._header.layout.width), np.nan), 0
+        for chunk in self._journal.chunks(self._number):
+            values[self._grid.rows[placed : placed + len(chunk.values)]] = chunk.values
+            placed += len(chunk.values)
+        channels = {column.channel for column in self._header.layout.columns}
+        layout = self._header.layout
+        return layout.recording(
+            layout.optical_values(values),
+            aux={name: values[:, index] for name, index in layout.aux.items()},
+            rate=rate,
+            events=tuple(sorted([*events, *(Event.gap(*gap) for gap in gaps)], key=lambda event: event.onset)),
+            bad_channels={
+                name: why for name, why in self._journal.bad_channels(self._number).items() if name in channels
+            },
+            metadata=self._sidecar(),
+        )
+
+    def events(self) -> list[Event]:
+        """A row for each phase, and one without duration for each thing that the experimenter did."""
+        return [self._event(phase) for phase in played_phases(self._journal, self._number)] + [
+            Event(max(self._seconds(entry.time), 0.0), 0.0, f"{NON_TASK_PREFIX}note", "note", prompt=entry.data["text"])
+            for entry in self._journal.entries("order", run=self._number)
+        ]
+
+    def write_feedback(self, path: Path) -> None:
+        """A row for each frame that reached the screen. A channel that was left out has no value."""
+        rows = [
+            {
+                "onset": self._seconds(entry.time),
+                "delay": entry.time - entry.data["received"],
+                "level": entry.data["level"],
+                "stale": int(entry.data["stale"]),
+                **entry.data["hbo"],
+            }
+            for entry in self._journal.entries("feedback", run=self._number)
+        ]
+        if rows:
+            write_text(path, format_table(list(dict.fromkeys(name for row in rows for name in row)), rows))
+
+    def _seconds(self, time: float) -> float:
+        return float(self._grid.seconds((time - self._times[0]) * self._speed))
+
+    def _row(self, sample: int | None) -> int | None:
+        """None for a phase that began in a gap: the next sample may have come long after the phase was over."""
+        rows = self._grid.rows
+        if sample is None or sample >= len(rows) or (sample and rows[sample] - rows[sample - 1] > 1):
+            return None
+        return int(rows[sample])
+
+    def _sidecar(self) -> dict[str, Any]:
+        timeline, index = self._journal.header.timeline, self._header.block
+        block, request = timeline.blocks[index], self._header.request
+        sidecar = {
+            "Paradigm": timeline.paradigm,
+            "Recipe": timeline.recipe,
+            "RecipeText": own_recipe_text(self._journal.header),
+            "Block": block.name,
+            "BlockNumber": None if block.practice else sum(not each.practice for each in timeline.blocks[: index + 1]),
+            "Practice": block.practice,
+            "ParadigmDigest": self._journal.header.digest(),
+            "Seed": timeline.seed,
+            "Device": self._header.layout.device,
+            "TaskPair": self._journal.pair,
+            "SimulatedEffect": request.effect if request.source_parts()[0] == "sim" else None,
+            "Speed": self._speed,
+            "NominalSamplingFrequency": self._header.layout.rate,
+        }
+        for entry in self._journal.entries("sidecar", run=self._number):
+            sidecar |= entry.data
+        return {key: value for key, value in sidecar.items() if value is not None}
+
+    def _event(self, phase: PlayedPhase) -> Event:
+        onset, details = self._seconds(phase.onset), dict(phase.details)
+        end = max(phase.onset, self._times[-1]) if phase.offset is None else phase.offset
+        sample = details.pop("sample", None)
+        if code := self._journal.header.codes.get(phase_marker(phase.name, phase.condition)):
+            details["marker_code"] = code
+        return Event(
+            onset=onset,
+            duration=(end - phase.onset) * self._speed,
+            trial_type=(phase.name == TASK_PHASE and phase.condition) or NON_TASK_PREFIX + phase.name,
+            phase=phase.name,
+            trial=phase.trial,
+            planned_onset=onset + (phase.planned - phase.onset) * self._speed,
+            prompt=details.pop("prompt", phase.prompt),
+            response=phase.response,
+            response_time=None if phase.responded is None else (phase.responded - phase.onset) * self._speed,
+            decoded=details.pop("decoded", None),
+            status=phase.status,
+            sample=self._row(sample),
+            extra={"dropped_frames": phase.dropped_frames, **details},
+        )
