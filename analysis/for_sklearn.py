@@ -9,11 +9,12 @@ from sklearn.base import BaseEstimator
 
 from analysis.decoding.dataset import NotDecodable
 from analysis.decoding.decoder import make_decoder
+from analysis.decoding.folds import make_folds
 from analysis.errors import InputError
 from analysis.io.bids import Study
-from analysis.participant_trials import sort_trials
+from analysis.participant_trials import dataset, sort_trials
 from analysis.recipe import load_recipe
-from analysis.study_analysis import analysed_runs, checked_window, named_recipe
+from analysis.scope import analysed_runs, checked_classes, checked_window, chosen_recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,10 @@ class Trials:
     """Trials x features."""
     y: np.ndarray
     groups: np.ndarray
-    """Each trial's run. Neighbouring trials are correlated, so split by these."""
+    """Each trial's run."""
+    splits: list[tuple[np.ndarray, np.ndarray]] = field(repr=False)
+    """Training and test indices, for `cv=`: runs left out in turn, or else contiguous groups of trials. Shuffled folds
+    would flatter, since neighbouring trials are correlated. No training trial shares a sample with a test trial."""
     feature_names: list[str]
     decoder: BaseEstimator = field(repr=False)
     """The recipe's selector and classifier for these features, not yet fitted."""
@@ -41,9 +45,9 @@ def load_trials(
     """The trials that `analyze` would decode for this participant, given the same arguments."""
     folder = Study(study)
     runs = analysed_runs(folder, participant)
-    settings = load_recipe(recipe or named_recipe(folder, runs))
+    settings = load_recipe(chosen_recipe(folder, runs, recipe))
     try:
-        trials = sort_trials(runs, settings, classes, checked_window(window)).main
+        trials = sort_trials(runs, settings, checked_classes(classes), checked_window(window)).main
     except NotDecodable as reason:
         raise InputError(f"{folder.root}, participant {participant}: {reason}") from None
     names = [
@@ -51,4 +55,7 @@ def load_trials(
         for c in trials.columns
     ]
     decoder = make_decoder(settings.decoder, [column.set for column in trials.columns])
-    return Trials(trials.features, trials.labels, trials.runs, names, decoder)
+    data = dataset(trials)
+    [folds], _ = make_folds(data, data.codes, settings.evaluation.model_copy(update={"scheme": "runs"}), repeats=1)
+    splits = [(np.flatnonzero(fold.train), fold.test) for fold in folds]
+    return Trials(trials.features, trials.labels, trials.runs, splits, names, decoder)

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analysis.decoding.assessment import Assessment, assess, estimate_from_decisions, pair_accuracies
+from analysis.decoding.assessment import Assessment, assess, pair_accuracies
 from analysis.decoding.confounds import confound_warnings
 from analysis.decoding.dataset import NotDecodable
+from analysis.decoding.metrics import estimate_from_decisions
 from analysis.decoding.permutation import Batching, Progress
 from analysis.decoding.settings import SearchSettings
 from analysis.errors import InputError
@@ -13,10 +14,12 @@ from analysis.features.events import task_events
 from analysis.features.settings import Window
 from analysis.features.trial_set import TrialSet
 from analysis.io.bids import RunFile
+from analysis.io.notes import NOTES
 from analysis.participant_trials import SortedTrials, dataset, sort_trials
 from analysis.recipe import Recipe, load_recipe
+from analysis.responses import average_curves, channel_curves
 from analysis.results import Estimate, ParticipantResult, Table
-from analysis.task_scores import average_curves, channel_curves, task_scores
+from analysis.task_scores import task_scores
 from analysis.timing import run_timings, timing_warnings
 
 
@@ -81,8 +84,6 @@ def participant_result(
         )
     others = [*assessment.others, *_online(runs, question.classes, main.trial_seconds)]
     methods = [*main.methods, *assessment.methods]
-    notes = dict.fromkeys(note for run in runs for note in run.metadata.get("ImportNotes", ()))
-    warnings += [f"on import: {note}" for note in notes]
     if recipe.beside:
         other = replace(question, recipe=load_recipe(recipe.beside))
         try:
@@ -122,6 +123,7 @@ def participant_result(
         tables=tables,
         exclusions=main.exclusions,
         warnings=warnings,
+        notes=list(dict.fromkeys(note for run in runs for note in run.metadata.get(NOTES, ()))),
         methods=methods,
     )
 

@@ -9,7 +9,8 @@ import numpy as np
 from analysis.decoding.dataset import Dataset, NotDecodable
 from analysis.errors import suggestion
 from analysis.features.settings import Window
-from analysis.features.trials import TrialSet, load_trials
+from analysis.features.trial_set import TrialSet
+from analysis.features.trials import cut_trials
 from analysis.io.bids import RunFile
 from analysis.recipe import Recipe
 from analysis.results import Exclusion
@@ -29,7 +30,7 @@ class SortedTrials:
 def read_trials(
     runs: Sequence[RunFile], recipe: Recipe, classes: Sequence[str] | None = None, window: Window | None = None
 ) -> TrialSet:
-    return load_trials(
+    return cut_trials(
         runs, signal=recipe.signal, features=recipe.features, quality=recipe.quality, classes=classes, window=window
     )
 

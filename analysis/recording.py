@@ -13,10 +13,12 @@ import numpy as np
 
 from analysis.montage import Column, Montage
 
-__all__ = ["Column", "Event", "Kind", "Origin", "Recording"]
+__all__ = ["LOGARITHM", "Column", "Event", "Kind", "Origin", "Recording"]
 
 Kind = Literal["intensity", "optical_density", "haemoglobin"]
 Origin = Literal["real", "simulated", "replayed"]
+LOGARITHM = "OpticalDensityLogarithm"
+"""The key in `metadata` for how optical density came, and so how SNIRF stores it: "natural" or "base 10"."""
 
 
 @dataclass(frozen=True)

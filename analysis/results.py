@@ -8,7 +8,7 @@ from typing import Any
 from analysis.recording import Origin
 
 Table = list[dict[str, Any]]
-"""Tidy rows of plain numbers and text. docs/analysis.md lists each table's columns."""
+"""Tidy rows of plain numbers and text. docs/report.md lists each table's columns."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +88,8 @@ class ParticipantResult(Estimate):
     tables: dict[str, Table] = field(default_factory=dict)
     exclusions: list[Exclusion] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What was assumed or noticed when the runs were imported."""
     methods: list[str] = field(default_factory=list)
     """Sentences on what really ran for this participant."""
 

@@ -1,6 +1,5 @@
 """From a study on disk to its results and report."""
 
-import math
 import os
 from collections.abc import Sequence
 from itertools import groupby
@@ -8,14 +7,14 @@ from itertools import groupby
 from analysis.cache import Cache
 from analysis.decoding.dataset import NotDecodable
 from analysis.errors import InputError
-from analysis.features.settings import Window
 from analysis.io.bids import RunFile, Study
 from analysis.meter import Meter, Progress
 from analysis.outcomes import Outcomes
 from analysis.participant_analysis import Question
-from analysis.recipe import load_recipe, recipe_path
+from analysis.recipe import load_recipe
 from analysis.report.page import reserve_report, write_report
 from analysis.results import ParticipantResult, StudyResult
+from analysis.scope import analysed_runs, checked_classes, checked_window, chosen_recipe
 from analysis.statistics.group import group_statistics
 from analysis.text import read_toml_text
 from analysis.workers import open_workers
@@ -41,13 +40,11 @@ def analyze(
     their number, and a text that stays the same while one participant is worked on.
     """
     folder = Study(study)
-    if classes and not 2 <= len(classes) == len(set(classes)):
-        raise InputError(f"--classes: {' '.join(classes)} cannot be told apart. Name two or more, each once.")
     if (permutations or 0) < 0 or jobs == 0:
         raise InputError("--permutations cannot be negative, nor --jobs 0. Give a positive number.")
     runs = analysed_runs(folder)
-    path = recipe_path(recipe or named_recipe(folder, runs))
-    question = Question(load_recipe(path), tuple(classes) if classes else None, checked_window(window), permutations)
+    path = chosen_recipe(folder, runs, recipe)
+    question = Question(load_recipe(path), checked_classes(classes), checked_window(window), permutations)
     by_participant = {name: list(own) for name, own in groupby(runs, lambda run: run.participant)}
     recipe_text, meter = read_toml_text(path), Meter(progress, len(by_participant))
     folder.participants(), folder.answers()  # a slip in these tables should not wait for the decoding to end
@@ -64,35 +61,6 @@ def analyze(
         raise InputError("\n".join([f"{folder.root}: no participant can be decoded.", *warnings]))
     meter.tell(len(by_participant), "Writing the report")
     return _report(folder, question, recipe_text, results, warnings)
-
-
-def analysed_runs(study: Study, participant: str | None = None) -> list[RunFile]:
-    runs = [run for run in study.runs(participant) if not run.metadata.get("Practice")]
-    if not runs:
-        raise InputError(
-            f"{study.root}: there is no run{f' of participant {participant}' if participant else ''} to analyse "
-            "(practice runs never are). Name a study in which a block was recorded, recovered or imported."
-        )
-    return runs
-
-
-def named_recipe(study: Study, runs: list[RunFile]) -> str:
-    named = sorted({str(name) for run in runs if (name := run.metadata.get("Recipe"))})
-    if len(named) > 1:
-        raise InputError(
-            f"{study.root}: its runs name different recipes ({', '.join(named)}). Choose one with --recipe."
-        )
-    return named[0] if named else "default"
-
-
-def checked_window(window: Sequence[float] | None) -> Window | None:
-    if window is None:
-        return None
-    if len(window) != 2 or not -math.inf < window[0] < window[1] < math.inf:
-        raise InputError(
-            f"--window: {' '.join(map(str, window))} is not a start and a later end. Give seconds, like 3 12."
-        )
-    return float(window[0]), float(window[1])
 
 
 def _edited_paradigms(runs: list[RunFile]) -> list[str]:

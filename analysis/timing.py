@@ -1,6 +1,7 @@
 """How well each run kept time, from its events and its feedback log. Times are the clock's, whatever the speed."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def _timing(run: RunFile) -> dict[str, Any] | None:
     late = [e.onset - e.planned_onset for e in events if e.planned_onset is not None and e.planned_onset != e.onset]
     errors = 1000 * np.array(late) / speed
     gaps = [event.duration / speed for event in events if event.phase == "gap"]
-    delays = _feedback_delays(run, stem)
+    delays = _feedback_delays(run.feedback_log)
     if not (late or gaps or delays):
         return None
     row: dict[str, Any] = {
@@ -55,9 +56,8 @@ def _timing(run: RunFile) -> dict[str, Any] | None:
     return row | {"problems": "; ".join(_problems(row, seconds, period))}
 
 
-def _feedback_delays(run: RunFile, stem: str) -> list[float] | None:
+def _feedback_delays(path: Path) -> list[float] | None:
     """Milliseconds for each frame that was shown as live; None if the log is damaged."""
-    path = run.path.parents[3] / "derivatives" / "nirscue" / "feedback" / f"{stem}_feedback.tsv"
     try:
         return [1000 * float(row["delay"]) for row in read_table(path) if row["stale"] == "0"] if path.exists() else []
     except (InputError, KeyError, ValueError):

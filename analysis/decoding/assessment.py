@@ -13,21 +13,11 @@ from analysis.decoding.dataset import Dataset, NotDecodable
 from analysis.decoding.decoder import Decoder, make_decoder
 from analysis.decoding.folds import make_folds, require_trainable
 from analysis.decoding.methods import decoder_sentences, validation_sentence
-from analysis.decoding.metrics import ALPHA, confusion, estimate_from_counts, estimate_from_decisions
+from analysis.decoding.metrics import ALPHA, confusion, estimate_from_counts
 from analysis.decoding.nesting import Repeat, Validation, mean_accuracies
 from analysis.decoding.permutation import Batching, Progress, null_distribution, p_value
 from analysis.decoding.settings import DecoderSettings, EvaluationSettings, SearchSettings
 from analysis.results import Estimate, PaperFigure, Recommendation, Table
-
-__all__ = [
-    "Assessment",
-    "Dataset",
-    "NotDecodable",
-    "assess",
-    "assess_across",
-    "estimate_from_decisions",
-    "pair_accuracies",
-]
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,6 @@ from analysis.recording import Event, Recording
 from analysis.signal.path import SignalPath
 from analysis.signal.settings import QualitySettings, SignalSettings
 
-__all__ = ["TrialSet", "load_trials"]
-
 _CURVE_LEAD, _CURVE_TAIL, _CURVE_STEP = 2.0, 5.0, 0.5  # seconds
 _CHANNEL_LEAD, _CHANNEL_STEP = 5.0, 1.0  # coarser, since every channel has a curve
 
@@ -37,7 +35,7 @@ class _Trial:
     channel_curves: np.ndarray
 
 
-def load_trials(
+def cut_trials(
     runs: Sequence[RunFile],
     *,
     signal: SignalSettings,

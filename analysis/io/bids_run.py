@@ -10,10 +10,10 @@ from analysis.errors import InputError
 from analysis.io import events as event_tables
 from analysis.io.atomic import replacing, write_json, write_text
 from analysis.io.snirf_reader import read_snirf
-from analysis.io.snirf_writer import write_snirf
+from analysis.io.snirf_writer import logarithm, write_snirf
 from analysis.io.tsv import format_table, read_table
 from analysis.montage import Montage
-from analysis.recording import Recording
+from analysis.recording import LOGARITHM, Recording
 from analysis.text import read_text
 
 _TYPES = {
@@ -23,6 +23,7 @@ _TYPES = {
     "hbr": "NIRSCWHBR",
 }
 _NUMERIC = "number"
+_BASE_TEN = "Base 10, as the device sent it. MNE and Homer expect a natural logarithm: multiply by ln 10."
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,11 @@ class RunFile:
         stem = self._beside("").name
         shared = ("_optodes.tsv", "_coordsystem.json")
         beside = [p for p in self.path.parent.glob("sub-*") if p.name.startswith(stem) or p.name.endswith(shared)]
-        return [*beside, self.path.parents[3] / "derivatives" / "nirscue" / "feedback" / f"{stem}feedback.tsv"]
+        return [*beside, self.feedback_log]
+
+    @property
+    def feedback_log(self) -> Path:
+        return self.path.parents[3] / "derivatives" / "nirscue" / "feedback" / self._beside("feedback.tsv").name
 
     def _beside(self, ending: str) -> Path:
         return _beside(self.path, ending)
@@ -127,11 +132,13 @@ def _sidecar(run: RunFile, recording: Recording) -> dict[str, Any]:
         "Origin": recording.origin,
         "Montage": recording.montage.name,
         "SchematicPositions": recording.montage.schematic,
+        **({LOGARITHM: logarithm(recording)} if recording.kind == "optical_density" else {}),
     }
 
 
 def _channels(recording: Recording) -> list[dict[str, object]]:
     unit = {"intensity": recording.unit, "optical_density": "unitless", "haemoglobin": "uM"}[recording.kind]
+    is_base_ten = recording.kind == "optical_density" and logarithm(recording) != "natural"
     return [
         {
             "name": name,
@@ -140,6 +147,7 @@ def _channels(recording: Recording) -> list[dict[str, object]]:
             "detector": column.detector,
             "wavelength_nominal": column.wavelength,
             "units": unit,
+            **({"description": _BASE_TEN} if is_base_ten else {}),
             "status": "bad" if column.channel in recording.bad_channels else "good",
             "status_description": recording.bad_channels.get(column.channel),
         }

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.io.events import phase_of
 from analysis.montage import Channel, Column, Montage, Position
-from analysis.recording import Event, Kind, Recording
+from analysis.recording import LOGARITHM, Event, Kind, Recording
 
 _TYPES: dict[Kind, tuple[str, ...]] = {
     "intensity": ("fnirs_cw_amplitude",),
@@ -92,6 +92,7 @@ def from_raw(raw: Any, name: str = "mne") -> Recording:
         aux={raw.ch_names[index]: data[index] for index, found in enumerate(types) if found == "misc"},
         origin={"simulated data": "simulated", "replayed data": "replayed"}.get(description, "real"),  # type: ignore[arg-type]
         bad_channels=bad,
+        metadata={LOGARITHM: "natural"} if kind == "optical_density" else {},
     )
 
 

@@ -18,7 +18,7 @@ from analysis.io.snirf_writer import CONTINUOUS_WAVE, OWN_TAG, PROCESSED
 from analysis.io.stamps import Grid, regularise
 from analysis.io.xdf_channels import micromolar
 from analysis.montage import Channel, Column, Montage, Position
-from analysis.recording import Event, Kind, Recording
+from analysis.recording import LOGARITHM, Event, Kind, Recording
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _ARTINIS_UNUSED = 4.81625  # log10 of 2**16, which OxySoft gives a pair that sees no light
@@ -50,7 +50,12 @@ def _read(nirs: h5py.Group, path: Path) -> Recording:
         if not 0.2 <= grid.rate <= 1000:
             notes.append(f"A rate of {grid.rate:.3g} Hz is implausible. Check the file's TimeUnit.")
         unit = entries[0]["dataUnit"] or None if kind == "intensity" else None
-        data = data * _scale(kind, entries, data, notes)
+        if kind == "haemoglobin":
+            data = data * _to_micromolar(entries, data, notes)
+    metadata = {}
+    if kind == "optical_density":
+        metadata[LOGARITHM] = own.get("logarithm", "base 10") if own else _logarithm(data, notes)
+        data = data / math.log(10) if metadata[LOGARITHM] == "natural" else data
     events = [*_stimuli(nirs, second, grid), *(Event.gap(*gap) for gap in grid.gaps)]
     distinct = list({(event.onset, event.duration, event.trial_type): event for event in events}.values())
     if not own and len(distinct) < len(events):
@@ -66,6 +71,7 @@ def _read(nirs: h5py.Group, path: Path) -> Recording:
         aux=_aux(nirs, second, grid),
         origin=own.get("origin", "real"),
         unit=unit,
+        metadata=metadata,
     )
     return noted(recording, *notes)
 
@@ -141,16 +147,17 @@ def _choose_kind(entries: list[dict[str, Any]], path: Path) -> tuple[Kind, list[
     )
 
 
-def _scale(kind: Kind, entries: list[dict[str, Any]], data: np.ndarray, notes: list[str]) -> float | np.ndarray:
-    """The factors to our units. SNIRF names no base for dOD, and haemoglobin often comes without a unit."""
-    if kind == "intensity":
-        return 1.0
-    if kind == "optical_density":
-        if (np.abs(data - _ARTINIS_UNUSED) < 1e-6).sum() > 1:
-            notes.append("Dark samples read as in Artinis's OxySoft, so optical density was taken as base 10.")
-            return 1.0
-        notes.append("Optical density was taken as a natural logarithm, as in Homer and MNE, and converted to base 10.")
-        return 1 / math.log(10)
+def _logarithm(data: np.ndarray, notes: list[str]) -> str:
+    """SNIRF names no base for dOD."""
+    if (np.abs(data - _ARTINIS_UNUSED) < 1e-6).sum() > 1:
+        notes.append("Dark samples read as in Artinis's OxySoft, so optical density was taken as base 10.")
+        return "base 10"
+    notes.append("Optical density was taken as a natural logarithm, as in Homer and MNE.")
+    return "natural"
+
+
+def _to_micromolar(entries: list[dict[str, Any]], data: np.ndarray, notes: list[str]) -> np.ndarray:
+    """A factor for each column. Haemoglobin often comes without a unit."""
     stated = [micromolar(entry["dataUnit"]) for entry in entries]
     sizes = np.abs(data[np.isfinite(data)])
     molar = bool(sizes.size and sizes.mean() < 1e-3)

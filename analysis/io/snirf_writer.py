@@ -1,6 +1,7 @@
 """Write a recording as SNIRF 1.1."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import h5py
 import numpy as np
 from h5py import h5d, h5p, h5s, h5t
 
-from analysis.recording import Recording
+from analysis.recording import LOGARITHM, Recording
 
 CONTINUOUS_WAVE, PROCESSED = 1, 99999
 OWN_TAG = "Nirscue"  # JSON with what SNIRF has no field for: origin, exact rate, nominal distances
@@ -17,6 +18,10 @@ OWN_TAG = "Nirscue"  # JSON with what SNIRF has no field for: origin, exact rate
 def write_snirf(recording: Recording, path: Path, *, participant: str = "unknown") -> None:
     montage = recording.montage
     own = {"origin": recording.origin, "rate": recording.rate, "unit": recording.unit, "montage": montage.to_dict()}
+    data = recording.data
+    if recording.kind == "optical_density":
+        own["logarithm"] = logarithm(recording)
+        data = data * math.log(10) if own["logarithm"] == "natural" else data
     times = np.arange(len(recording.data)) / recording.rate
     with h5py.File(path, "w") as file:
         _fill(file, formatVersion="1.1")
@@ -33,7 +38,7 @@ def write_snirf(recording: Recording, path: Path, *, participant: str = "unknown
             detectorLabels=list(montage.detectors),
         )
         block = nirs.create_group("data1")
-        _fill(block, dataTimeSeries=recording.data, time=times)
+        _fill(block, dataTimeSeries=data, time=times)
         _describe_columns(block, recording)
         for number, name in enumerate(dict.fromkeys(event.trial_type for event in recording.events), 1):
             rows = [(event.onset, event.duration, 1) for event in recording.events if event.trial_type == name]
@@ -41,6 +46,11 @@ def write_snirf(recording: Recording, path: Path, *, participant: str = "unknown
         for number, (name, values) in enumerate(recording.aux.items(), 1):
             series = np.asarray(values, dtype=float).reshape(len(times), -1)
             _fill(nirs.create_group(f"aux{number}"), name=name, dataTimeSeries=series, time=times)
+
+
+def logarithm(recording: Recording) -> str:
+    """Optical density is stored as its source gave it."""
+    return str(recording.metadata.get(LOGARITHM, "base 10"))
 
 
 def _describe_columns(block: h5py.Group, recording: Recording) -> None:

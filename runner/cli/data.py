@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from analysis.errors import InputError
 from runner.cli import options
 from runner.cli.output import print_json, progress_bar, say
 
@@ -14,7 +15,8 @@ LIST_OPTIONS = ("--classes", "--events")
 
 
 def import_(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="One run per file.")],
+    *,
+    files: Annotated[list[Path] | None, Argument(metavar="FILE", help="One run per file.")] = None,
     study: options.Study,
     participant: options.Participant,
     task: Annotated[str, Option(metavar="NAME", help="The task's name in BIDS.")],
@@ -28,6 +30,10 @@ def import_(
     from analysis.io.importing import import_recordings
     from analysis.io.notes import NOTES
 
+    if not files and events and len(events) % 2 == 0:  # --events TSV... FILE...
+        events, files = events[: len(events) // 2], events[len(events) // 2 :]
+    if not files:
+        raise InputError("FILE is missing. Name the recordings first: nirscue import FILE... --events TSV...")
     written = import_recordings(
         files,
         study=study,
@@ -61,7 +67,7 @@ def inspect(
 
 
 def analyze(
-    study: Annotated[Path, Argument(metavar="STUDY", help="The study's folder.")],
+    study: Annotated[Path | None, Argument(metavar="STUDY", help="The study's folder.")] = None,
     recipe: Annotated[str | None, Option(metavar="R", help="By default the paradigm's, else `default`.")] = None,
     classes: Annotated[list[str] | None, Option(metavar="A B...", help="Decode only these classes.")] = None,
     window: Annotated[tuple[float, float] | None, Option(metavar="START END", help="Seconds from onset.")] = None,
@@ -72,6 +78,10 @@ def analyze(
     json: options.Json = False,
 ) -> None:
     """Decode a study and write its report."""
+    if study is None and classes and Path(classes[-1]).expanduser().is_dir():  # --classes A B STUDY
+        study = Path(classes.pop())
+    if study is None:
+        raise InputError("STUDY is missing, or is no folder. Name it first: nirscue analyze STUDY --classes A B")
     gc.disable()  # Collecting would take a fifth of the time of these imports, and find nothing.
     from analysis import analyze as analyze_study
     from runner.summary import summarise

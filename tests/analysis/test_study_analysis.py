@@ -6,12 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from analysis import InputError, analyze
+from analysis import InputError, analyze, load_trials
 from analysis.catalogue import bundled
 from analysis.io.bids import Study
 from analysis.io.importing import import_recordings
+from analysis.report.channel_figures import channel_grand_averages
 from analysis.task_scores import ws_score
 from tests.analysis.synthetic import make_recording, write_tapping_montage
+
+
+@pytest.fixture
+def unreported(monkeypatch):
+    """Drawing takes most of the time of a small analysis."""
+    monkeypatch.setattr("analysis.study_analysis.write_report", lambda *_, **__: None)
 
 
 def store(root, *recordings, participant="01"):
@@ -21,7 +28,7 @@ def store(root, *recordings, participant="01"):
 
 
 @pytest.mark.recordings
-def test_real_left_and_right_tapping_are_told_apart(recordings, tmp_path):
+def test_real_left_and_right_tapping_are_told_apart(recordings, tmp_path, unreported):
     montage, study = write_tapping_montage(recordings, tmp_path / "cap.toml"), tmp_path / "study"
     import_recordings(
         [recordings / "tapping-xdf/recording.xdf"], study=study, participant="01", task="t", montage=montage
@@ -58,7 +65,7 @@ def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path
     assert "<blink>" not in page
 
 
-def test_noise_is_decoded_at_chance(tmp_path):
+def test_noise_is_decoded_at_chance(tmp_path, unreported):
     for seed in range(8):
         labels = np.random.default_rng(seed).permutation(list("ab" * 15)).tolist()
         store(tmp_path, make_recording(labels, effect=0, seed=seed), participant=str(seed))
@@ -66,7 +73,7 @@ def test_noise_is_decoded_at_chance(tmp_path):
     assert np.mean(accuracies) == pytest.approx(0.5, abs=0.08)
 
 
-def test_practice_repeats_interruptions_gaps_and_dead_channels_do_not_count(tmp_path):
+def test_practice_repeats_interruptions_gaps_and_dead_channels_do_not_count(tmp_path, unreported):
     whole, damaged = make_recording("abbaab"), make_recording("ababab", seed=1)
     damaged.data[:, 0], damaged.data[70:75] = 0, np.nan
     damaged = replace(damaged, events=(*damaged.events[:-1], replace(damaged.events[-1], status="interrupted")))
@@ -80,7 +87,7 @@ def test_practice_repeats_interruptions_gaps_and_dead_channels_do_not_count(tmp_
     assert "there are 3 of 'a'" in result.warnings[0]
 
 
-def test_classes_recorded_in_separate_runs_are_not_significant(tmp_path):
+def test_classes_recorded_in_separate_runs_are_not_significant(tmp_path, unreported):
     result = analyze(store(tmp_path, make_recording("a" * 6), make_recording("b" * 6, seed=1)), permutations=20)
     assert result.participants[0].p_value == 1
     assert "block" in " ".join(result.warnings)
@@ -101,18 +108,18 @@ def test_a_request_that_cannot_be_met_is_explained(tmp_path, options, message):
         analyze(store(tmp_path, make_recording()), **options)
 
 
-def test_the_manuals_python_example_runs(tmp_path, monkeypatch):
+def test_the_manuals_python_example_runs(tmp_path, monkeypatch, unreported):
     manual = (Path(__file__).parents[2] / "docs/analysis.md").read_text(encoding="utf-8")
     study = store(tmp_path / "study", make_recording("abbaab"), make_recording("baabab", seed=1))
     monkeypatch.chdir(study.parent)
     names = {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
-    assert names["result"].participants[0].balanced_accuracy == names["scores"].mean() == names["own"].mean() == 1
+    assert names["result"].participants[0].balanced_accuracy == names["accuracy"] == names["own"] == 1
     assert len(names["trials"].feature_names) == names["trials"].X.shape[1]
     assert len(names["raw"].ch_names) == 18
 
 
-def test_a_recording_held_by_two_participants_is_reported(tmp_path):
+def test_a_recording_held_by_two_participants_is_reported(tmp_path, unreported):
     for name in ("01", "02"):
         store(tmp_path, replace(make_recording("abbaab"), metadata={"SamplesDigest": "same"}), participant=name)
     assert "same recording" in " ".join(analyze(tmp_path, permutations=0).warnings)
@@ -123,7 +130,8 @@ def test_the_ws_score_is_the_mean_slope_over_its_population_sd():
     assert ws_score(np.array([1.0, 1.0])) is None
 
 
-def test_channels_are_compared_under_a_common_average(tmp_path):
+def test_channels_are_compared_under_a_common_average(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.report.page._FIGURES", [channel_grand_averages])
     for seed in range(4):
         store(tmp_path, make_recording("abbaabba", seed=seed), participant=str(seed))
     result = analyze(tmp_path, recipe="hwang-yes-no", permutations=0)
@@ -134,7 +142,7 @@ def test_channels_are_compared_under_a_common_average(tmp_path):
     assert not result.report.with_name("averages.tsv").exists()
 
 
-def test_an_order_that_exclusions_hide_is_still_warned_of(tmp_path):
+def test_an_order_that_exclusions_hide_is_still_warned_of(tmp_path, unreported):
     recording = make_recording("ab" * 8)
     events = [replace(event, status="rejected") if event.trial in (4, 9) else event for event in recording.events]
     result = analyze(store(tmp_path, replace(recording, events=tuple(events))), permutations=0)
@@ -142,7 +150,8 @@ def test_an_order_that_exclusions_hide_is_still_warned_of(tmp_path):
     assert "alternate strictly" in " ".join(result.warnings)
 
 
-def test_the_best_set_is_recommended_with_its_nested_accuracy(tmp_path):
+def test_the_best_set_is_recommended_with_its_nested_accuracy(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.report.page._FIGURES", [])
     recipe = tmp_path / "sets.toml"
     text = bundled("recipes")["default"].read_text(encoding="utf-8").replace('"runs"', '"k-fold"\nrepeats = 3')
     recipe.write_bytes(f"# Лучшая пара\n{text}[search]\nsizes = [2, 3, 4]".encode("cp1251"))
@@ -169,3 +178,28 @@ def test_a_blocked_design_is_not_counted_as_above_chance(tmp_path):
     result = analyze(store(tmp_path, make_recording("aaaaaabbbbbb")), permutations=0)
     assert (result.participants[0].balanced_accuracy, result.participants[0].confounded) == (1, True)
     assert "<b>0 of 1</b>" in result.report.read_text(encoding="utf-8")
+
+
+def test_a_recipe_that_has_moved_is_asked_for(tmp_path, unreported):
+    store(tmp_path, replace(make_recording("abbaab"), metadata={"Recipe": str(tmp_path / "gone" / "mine.toml")}))
+    with pytest.raises(InputError, match=r"runs name the recipe .*mine.toml.*--recipe FILE"):
+        analyze(tmp_path)
+    assert analyze(tmp_path, recipe="default", permutations=0).participants[0].trials == 6
+
+
+def test_what_the_import_assumed_is_reported_but_is_no_warning(tmp_path):
+    store(tmp_path, replace(make_recording("abbaab"), metadata={"ImportNotes": ["Every distance was set to 3 cm."]}))
+    result = analyze(tmp_path, permutations=0)
+    assert (result.warnings, result.participants[0].notes) == ((), ["Every distance was set to 3 cm."])
+    assert "On import: Every distance" in result.report.read_text(encoding="utf-8")
+
+
+def test_the_splits_of_a_single_run_keep_overlapping_trials_apart(tmp_path):
+    store(tmp_path, make_recording("abbaababbaab"))
+    splits = load_trials(tmp_path, "01", window=(0, 22)).splits
+    assert [test.tolist() for _, test in splits] == [[first, first + 1] for first in range(0, 12, 2)]
+    assert splits[1][0].tolist() == [0, *range(5, 12)]
+    with pytest.raises(InputError, match="Did you mean '01'"):
+        load_trials(tmp_path, "1")
+    with pytest.raises(InputError, match="two or more"):
+        load_trials(tmp_path, "01", classes="ab")

@@ -2,7 +2,13 @@ import json
 import subprocess
 import sys
 
+import pytest
+
+from analysis import InputError
+from analysis.io.snirf_writer import write_snirf
+from runner.cli import data
 from tests.analysis.io.vendor_files import AURORA, write_xdf
+from tests.analysis.synthetic import make_recording
 
 
 def nirscue(*arguments):
@@ -29,3 +35,17 @@ def test_import_asks_for_the_geometry_and_says_what_it_assumed(tmp_path):
     done = nirscue(*arguments, "--distance", 3)
     assert done.stdout.strip().endswith("sub-01_ses-1_task-t_run-1_nirs.snirf")
     assert "micromolar was assumed" in done.stderr
+
+
+def test_the_files_and_the_study_may_follow_an_option_of_several_values(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("analysis.study_analysis.write_report", lambda *_, **__: None)
+    monkeypatch.setattr("gc.freeze", lambda: None)
+    write_snirf(make_recording("abbaab"), tmp_path / "a.snirf")
+    rows = [f"{10 + 25 * index},10,{name}" for index, name in enumerate("xyyxxy")]
+    (tmp_path / "a.csv").write_text("\n".join(["onset,duration,condition", *rows]), encoding="utf-8")
+    study = tmp_path / "s"
+    data.import_(study=study, participant="01", task="t", events=[tmp_path / "a.csv", tmp_path / "a.snirf"])
+    data.analyze(classes=["x", "y", str(study)], permutations=0)
+    assert "100.0% over 6 trials" in capsys.readouterr().out
+    with pytest.raises(InputError, match="STUDY is missing"):
+        data.analyze(classes=["x", "y"])

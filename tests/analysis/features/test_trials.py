@@ -5,7 +5,7 @@ import pytest
 
 from analysis.features.extraction import Extractor
 from analysis.features.settings import FeatureSet
-from analysis.features.trials import load_trials
+from analysis.features.trials import cut_trials
 from analysis.io.bids_run import RunFile, write_run_files
 from analysis.recording import Event
 from analysis.signal.path import SignalPath
@@ -24,7 +24,7 @@ def load(tmp_path):
         for run, recording in zip(runs, recordings, strict=True):
             write_run_files(run, recording)
         usual = {"signal": SIGNAL, "features": FEATURES, "quality": QualitySettings(), "classes": None, "window": None}
-        return load_trials(runs, **usual | options)
+        return cut_trials(runs, **usual | options)
 
     return load
 

@@ -7,6 +7,7 @@ import pytest
 
 from analysis.io.tsv import read_table
 from analysis.report.page import reserve_report, write_report
+from analysis.report.task_figures import chosen_pair
 from analysis.results import StudyResult
 from analysis.statistics.group import group_statistics
 from tests.analysis.statistics.invented import EVERYTHING, background, full, participant
@@ -106,6 +107,7 @@ def test_one_real_participant_without_tables_gets_a_plain_report(tmp_path):
     assert dict(matplotlib.rcParams.find_all("svg|text|font")) == before
 
 
-def test_the_chosen_pair_is_drawn_against_the_prescribed_one(tmp_path):
+def test_the_chosen_pair_is_drawn_against_the_prescribed_one(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.report.page._FIGURES", [chosen_pair])
     page = Page(write(tmp_path, [full(0)], "replayed"))
     assert {"Chosen and prescribed pairs", "math and rest", "REPLAYED DATA"} <= set(page.texts)
