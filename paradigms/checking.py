@@ -8,16 +8,14 @@ from typing import Any
 
 from paradigms import samples
 from paradigms.document import Document, fold
-from paradigms.editor_schema import json_schema
 from paradigms.files import PARADIGMS, QUESTION_SETS, TASK_FILES, find, kind_of, read_questions
-from paradigms.loading import Paradigm, read_paradigm
+from paradigms.loading import read_parts, warnings_of
 from paradigms.problems import ParadigmError, Problem
 from paradigms.samples import Sample
+from paradigms.schema.paradigm import Block
 from paradigms.schema.table import Table
 from paradigms.schema.tasks import TaskFile
 from paradigms.validation import Source, validate
-
-__all__ = ["Checked", "Sample", "check_file", "json_schema"]
 
 
 @dataclass
@@ -31,13 +29,16 @@ class Checked:
     warnings: list[Problem] = field(default_factory=list)
     content: dict[str, Any] | None = None
     """What the file means, with defaults filled in; None if it has problems."""
-    paradigm: Paradigm | None = None
+    montage: str | None = None
+    recipe: str | None = None
+    online: bool = False
+    """A block is decoded online."""
     _document: Document | None = field(default=None, repr=False)
     _sample: Callable[[], list[Sample]] = field(default=list, repr=False)
 
     @cached_property
     def samples(self) -> list[Sample]:
-        """Of a paradigm, these include what it takes from other files. A file with problems has none."""
+        """Of a paradigm, these include what it takes from other files."""
         return self._sample()
 
     def locate(self, key: str, message: str = "") -> Problem:
@@ -61,20 +62,20 @@ def check_file(name_or_path: str | PathLike[str]) -> Checked:
     if checked.kind is None:
         return checked
     if checked.kind == "paradigm":
-        try:
-            checked.paradigm = read_paradigm(document)
-        except ParadigmError as error:
-            checked.problems = error.problems
-            return checked
-        checked.warnings = list(checked.paradigm.warnings)
-        source, sample = checked.paradigm.parts.main, partial(samples.of_paradigm, checked.paradigm.parts)
-    elif checked.kind == "tasks":
-        source = tasks = validate(document, TaskFile)
-        sample = partial(samples.of_tasks, tasks)
+        parts, checked.problems = read_parts(document)
+        source, checked._sample = parts.main, partial(samples.of_paradigm, parts, checked.problems)
+        checked.montage, checked.recipe = parts.named("montage"), parts.named("recipe")
+        checked.online = any(block.train for block in source.every(Block).values())
+        if not checked.problems:
+            checked.warnings = warnings_of(parts)
     else:
-        source = questions = read_questions(document)
-        sample = partial(samples.of_questions, questions)
-    checked.problems = sorted(source.problems, key=lambda problem: problem.line or 0)
+        if checked.kind == "tasks":
+            source = validate(document, TaskFile)
+            checked._sample = partial(samples.of_tasks, source)
+        else:
+            source = questions = read_questions(document)
+            checked._sample = partial(samples.of_questions, questions)
+        checked.problems = sorted(source.problems, key=lambda problem: problem.line or 0)
     if not checked.problems:
-        checked.content, checked._sample = source.content.model_dump(mode="json", by_alias=True), sample
+        checked.content = source.content.model_dump(mode="json", by_alias=True)
     return checked

@@ -22,11 +22,11 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
     if not 1 <= session <= paradigm.sessions:
         choice = "it has only session 1" if paradigm.sessions == 1 else f"choose from 1 to {paradigm.sessions}"
         raise ParadigmError([Problem(paradigm.name, None, "session", f"There is no session {session}: {choice}.")])
-    content = paradigm.content
+    content, parts = paradigm.content, paradigm._parts
     plans = content.plans[:session]
     plan = plans[-1]
-    trials = Trials(paradigm.parts, seed, session)
-    allotted = allot(paradigm.parts)[session - 1]
+    trials = Trials(parts, seed, session)
+    allotted = allot(parts)[session - 1]
     blocks = []
     for index, (name, order) in enumerate(zip(plan.blocks, _orders(content, plans, seed), strict=True)):
         block = content.block[name]
@@ -48,7 +48,7 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
                 baseline=screens.baseline(block.baseline) if block.baseline else None,
                 trials=tuple(trials.next(block, condition, next(asked, None)) for condition in order),
                 closing=last,
-                online=_online(paradigm.parts, block, seed, session),
+                online=_online(parts, block, seed, session),
             )
         )
     return Timeline(
@@ -59,7 +59,7 @@ def compile_session(paradigm: Paradigm, *, session: int = 1, seed: int) -> Timel
         seed=seed,
         montage=paradigm.montage,
         recipe=paradigm.recipe,
-        settings=screens.settings_of(content, paradigm.parts.main.folder),
+        settings=screens.settings_of(content, parts.main.folder),
         choice=_choice(content) if any(content.block[name].chosen for name in plan.blocks) else None,
         blocks=tuple(blocks),
     )

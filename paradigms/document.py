@@ -28,6 +28,10 @@ _CAUSES = (
     (r"=\s*(?i:true|false)\s*$(?<!true)(?<!false)", "Write true or false in lower case."),
     (r"=\s*\[?\s*(?!true|false)[^\W\d]", 'Text needs quotes around it: "like this".'),
     (r"^\s*[\w-]+\s*:", "Write = between a key and its value, not a colon."),
+    (
+        r"^\s*\[[^=,]*(?:[^\W!-~]|\w \w)[^=,]*\]\s*$|^[^=]*(?:[^\W!-~]|\w \w)[^=]*=",
+        'A name with spaces or with letters beyond A to Z needs quotes, as in [task."scène"] or "not sure" = "n".',
+    ),
 )
 
 

@@ -1,5 +1,6 @@
 """Find files by bundled name or path, tell their kind, and read those that a paradigm draws on."""
 
+import unicodedata
 from os import PathLike
 from pathlib import Path
 
@@ -61,4 +62,11 @@ def read_questions(document: Document) -> Source[QuestionSet]:
                 source.problems.append(document.problem(location, f"Repeats the question at line {line}. Remove one."))
             else:
                 first[question.identity] = location
+    spoken = "".join(question.key for question in source.every(YesNo).values() if not question.key_audio)
+    scripts = {unicodedata.name(letter, "").partition(" ")[0] for letter in spoken if letter.isalpha()}
+    if scripts and "LATIN" not in scripts and "language" not in source.data:
+        message = (
+            'Is missing, so eSpeak NG would use its English voice. Add a code at the top, such as language = "ko".'
+        )
+        document.warnings.append(document.problem(("language",), message))
     return source

@@ -34,7 +34,8 @@ class Paradigm:
     warnings: tuple[Problem, ...]
     """Assumptions made in reading, and flaws that do not stop a run, for the experimenter to see."""
     content: ParadigmFile = field(repr=False)
-    parts: Parts = field(repr=False, compare=False)
+    """Internal, like `_parts`: its shape may change in any release."""
+    _parts: Parts = field(repr=False, compare=False)
 
 
 def bundled() -> list[str]:
@@ -47,10 +48,30 @@ def load(name_or_path: str | PathLike[str], *, questions: str | PathLike[str] | 
 
     `questions` is the name or path of a question set that takes the place of the paradigm's own.
     """
-    return read_paradigm(Document(find(name_or_path, PARADIGMS)), questions)
+    parts, problems = read_parts(Document(find(name_or_path, PARADIGMS)), questions)
+    if problems:
+        raise ParadigmError(problems)
+    content, path = parts.main.content, parts.main.document.path
+    sources: dict[str, str] = {}
+    for number, file in enumerate((source.document for source in parts.sources), 1):
+        sources[f"{number}-{file.path.name}" if file.path.name in sources else file.path.name] = file.text
+    return Paradigm(
+        name=path.stem,
+        title=content.title or path.stem,
+        description=content.description,
+        sessions=len(content.plans),
+        montage=parts.named("montage"),
+        recipe=parts.named("recipe"),
+        groups=tuple(content.groups),
+        sources=sources,
+        warnings=tuple(warnings_of(parts)),
+        content=content,
+        _parts=parts,
+    )
 
 
-def read_paradigm(document: Document, questions: str | PathLike[str] | None = None) -> Paradigm:
+def read_parts(document: Document, questions: str | PathLike[str] | None = None) -> tuple[Parts, list[Problem]]:
+    """A paradigm's files as far as they are understood, and their problems, the paradigm's own first."""
     path = document.path
     if (kind := kind_of(document)) not in ("paradigm", None):
         raise ParadigmError([Problem(str(path), 1, "kind", f'Is a "{kind}" file. Name the paradigm that uses it.')])
@@ -66,27 +87,13 @@ def read_paradigm(document: Document, questions: str | PathLike[str] | None = No
 
     problems = links.problems + [problem for source in parts.sources for problem in source.problems]
     problems += [document.problem(*found) for found in consistency.conflicts(parts, swapped=questions is not None)]
-    if problems:
-        raise ParadigmError(sorted(dict.fromkeys(problems), key=lambda p: (p.file != str(path), p.file, p.line or 0)))
-    content = parts.main.content
-    warnings = [warning for source in parts.sources for warning in source.document.warnings]
-    warnings += [document.problem(*found) for found in consistency.flaws(parts)]
-    sources: dict[str, str] = {}
-    for number, file in enumerate((source.document for source in parts.sources), 1):
-        sources[f"{number}-{file.path.name}" if file.path.name in sources else file.path.name] = file.text
-    return Paradigm(
-        name=path.stem,
-        title=content.title or path.stem,
-        description=content.description,
-        sessions=len(content.plans),
-        montage=_beside(path, content.montage),
-        recipe=_beside(path, content.recipe),
-        groups=tuple(content.groups),
-        sources=sources,
-        warnings=tuple(warnings),
-        content=content,
-        parts=parts,
-    )
+    return parts, sorted(dict.fromkeys(problems), key=lambda p: (p.file != str(path), p.file, p.line or 0))
+
+
+def warnings_of(parts: Parts) -> list[Problem]:
+    """Of a paradigm that has no problems."""
+    assumed = [warning for source in parts.sources for warning in source.document.warnings]
+    return assumed + [parts.main.document.problem(*found) for found in consistency.flaws(parts)]
 
 
 class _Links:
@@ -126,13 +133,3 @@ class _Links:
             self.problems.append(self._document.problem(at, f'"{name}" is not a {noun}. Name one that is.'))
             return None
         return document
-
-
-def _beside(paradigm: Path, name_or_path: str | None) -> str | None:
-    """A bundled name in lower case, or the absolute form of a path that starts at the paradigm's folder."""
-    if name_or_path is None:
-        return None
-    path = Path(name_or_path.replace("\\", "/"))
-    if not path.suffix and path.name == name_or_path:
-        return name_or_path.lower()
-    return str((paradigm.parent / path).absolute())

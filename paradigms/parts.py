@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from paradigms.schema.paradigm import Block, ParadigmFile
 from paradigms.schema.questions import FourChoice, FourChoiceSet, QuestionSet, YesNo
@@ -27,6 +28,14 @@ class Parts:
         """Each task with its file. The paradigm's own take precedence."""
         sources: list[Source[Table]] = [*self.task_files, self.main]
         return {str(at[1]): (task, source) for source in sources for at, task in source.every(Task).items()}
+
+    def named(self, key: str) -> str | None:
+        """The montage or the recipe: a bundled name in lower case, or an absolute path."""
+        written = self.main.data.get(key)
+        if not isinstance(written, str) or not (name := written.strip()):
+            return None
+        path = Path(name.replace("\\", "/"))
+        return name.lower() if not path.suffix and path.name == name else str(self.main.folder / path)
 
     def tasks_shown(self, block: Block, phase: Phase) -> list[str]:
         """The tasks that this phase can show in this block."""

@@ -1,23 +1,33 @@
-"""Every distinct screen and utterance of a file, whatever the seed, for checks of fit, glyphs and speech length."""
+"""Every distinct screen and utterance of a file, whatever the seed, for checks of fit, glyphs and speech length.
+
+A faulty table is passed over, so that its fault does not hide those of the others.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
+
+from pydantic import ValidationError
 
 from paradigms import screens
 from paradigms.chance import Chance
-from paradigms.document import Location
+from paradigms.document import Location, fold
 from paradigms.parts import Parts, questions_key
+from paradigms.problems import Problem
 from paradigms.prompts import Cue, Prompter
 from paradigms.schema import paradigm as schema
-from paradigms.schema.loop import PLACEHOLDERS
-from paradigms.schema.questions import QuestionSet, questions_of
+from paradigms.schema.loop import PLACEHOLDERS, Feedback, Wording
+from paradigms.schema.questions import FourChoice, Question, QuestionSet, YesNo, YesNoSet
+from paradigms.schema.settings import Display, Input, Speech
 from paradigms.schema.table import Table
-from paradigms.schema.tasks import Task, TaskFile
+from paradigms.schema.tasks import Task
 from paradigms.schema.trial import Phase as PhaseTable
 from paradigms.schema.trial import Trial as TrialTable
-from paradigms.timeline import TASK_PHASE, Phase, Settings, Text, Verdict
+from paradigms.timeline import TASK_PHASE, Card, Phase, Settings, Text, Verdict
 from paradigms.validation import Source
+from paradigms.values import language_code
 
+T = TypeVar("T", bound=Table)
 _Found = Iterator[tuple[Source[Table], Location, Phase]]
 
 
@@ -32,20 +42,33 @@ class Sample:
     settings: Settings
 
 
-def of_paradigm(parts: Parts) -> list[Sample]:
-    return _located(_in_paradigm(parts), screens.settings_of(parts.main.content, parts.main.folder))
+def of_paradigm(parts: Parts, problems: list[Problem]) -> list[Sample]:
+    main = parts.main
+    faults = [fold(problem.key or "") for problem in problems if problem.file == str(main.document.path)]
+    content = schema.ParadigmFile.model_construct(
+        display=_without_faults(main, "display", Display, faults),
+        input=_without_faults(main, "input", Input, faults),
+        speech=_without_faults(main, "speech", Speech, faults),
+        feedback=_without_faults(main, "feedback", Feedback, faults),
+        wording=_without_faults(main, "wording", Wording, faults),
+    )
+    found = [*_in_sessions(main), *_in_trials(parts), *_in_wording(main, content.wording)]
+    if problems:  # The block or the phase that would show a task may be the faulty one.
+        shown = {location[:2] for source, location, _ in found if source is main}
+        found += [entry for entry in _in_tasks(main) if entry[1][:2] not in shown]
+    if () in main.tables and not any(main.content.conflicts()):
+        found += _in_choice(main)
+    return _located(found, screens.settings_of(content, main.folder))
 
 
-def of_tasks(source: Source[TaskFile]) -> list[Sample]:
-    phase = PhaseTable.model_construct(name=TASK_PHASE, duration=(20.0, 20.0))
-    found = (f for name, task in source.content.task.items() for f in _in_task(phase, "en", name, task, source))
-    return _located(found, Settings())
+def of_tasks(source: Source[Table]) -> list[Sample]:
+    return _located(_in_tasks(source), Settings())
 
 
 def of_questions(source: Source[QuestionSet]) -> list[Sample]:
     """In the slots and screens of the bundled paradigms."""
     build = PhaseTable.model_construct
-    if source.content.kind == "yes-no":
+    if source.model is YesNoSet:
         phases = [
             build(name="lead", question="lead", duration=(2.0, 2.0)),
             build(name="key", question="key", duration=(3.0, 3.0)),
@@ -65,8 +88,26 @@ def _located(found: Iterable[tuple[Source[Table], Location, Phase]], settings: S
     return list(samples.values())
 
 
-def _in_paradigm(parts: Parts) -> _Found:
-    main = parts.main
+def _without_faults(main: Source[Table], name: str, model: type[T], faults: list[str]) -> T:
+    """A table of settings, with the default for each key that has a problem."""
+    written = main.data.get(name)
+    entries = written.items() if isinstance(written, dict) else ()
+    kept = {key: value for key, value in entries if not any(fault.startswith(f"{name}.{key}") for fault in faults)}
+    try:
+        return model.model_validate(kept, context={"folder": main.folder})
+    except ValidationError:
+        return model()
+
+
+def _language(source: Source[Table]) -> str | None:
+    """None if it is faulty, and nothing can be spoken."""
+    try:
+        return language_code(str(source.data.get("language", "en")))
+    except ValueError:
+        return None
+
+
+def _in_sessions(main: Source[Table]) -> _Found:
     for location, table in main.tables.items():
         if isinstance(table, schema.Session | schema.Block | schema.Questionnaire):
             for index, page in enumerate(screens.pages(table.instructions)):
@@ -80,14 +121,10 @@ def _in_paradigm(parts: Parts) -> _Found:
         if isinstance(table, schema.Questionnaire):
             for item, phase in zip(table.items, screens.items(str(location[1]), table), strict=True):
                 yield main, (*location, "items", item), phase
-    for name, trial in main.content.trial.items():
-        yield from _in_trial(parts, name, trial)
-    yield from _in_wording(main)
 
 
-def _in_wording(main: Source[schema.ParadigmFile]) -> _Found:
+def _in_wording(main: Source[Table], wording: Wording) -> _Found:
     """What the engine says, where the author has reworded it."""
-    wording, choice = main.content.wording, main.content.choice
     for key, written in wording:
         if key in wording.model_fields_set:
             text = written.format(**dict.fromkeys(PLACEHOLDERS.get(key, ()), 100))
@@ -97,33 +134,54 @@ def _in_wording(main: Source[schema.ParadigmFile]) -> _Found:
             elif key in ("score", "confidence", "again"):
                 shown = Verdict(detail=text)
             yield main, ("wording", key), Phase(name=key, screen=(shown,))
-    for key in ("increasing_text", "decreasing_text"):
-        if choice and key in choice.model_fields_set:
-            yield main, ("choice", key), Phase(name="choice", screen=(Text(text=getattr(choice, key), place="top"),))
 
 
-def _in_trial(parts: Parts, name: str, trial: TrialTable) -> _Found:
-    language = parts.main.content.language
-    blocks = [block for block in parts.main.content.block.values() if block.trial == name]
-    keys = dict.fromkeys(questions_key(block) for block in blocks if block.trials) if trial.has_question else {}
-    sets = [parts.question_sets[key] for key in keys]
-    for index, phase in enumerate(trial.phase):
+def _in_choice(main: Source[schema.ParadigmFile]) -> _Found:
+    """Every task that can be offered gets a card, in rows as full as they will be."""
+    if (choice := main.content.choice) is None:
+        return
+
+    def cards(tasks: Iterable[str]) -> list[Card]:
+        return [Card(task=task, ease=None, ease_text="", curve=()) for task in tasks]
+
+    row = cards(map(str, range(choice.offer)))
+    yield main, ("choice", "increasing_text"), screens.choosing(choice.increasing_text, row, row, "increasing")
+    yield main, ("choice", "decreasing_text"), screens.choosing(choice.decreasing_text, row, row, "decreasing")
+    tasks = main.content.scored_tasks
+    for start in range(0, len(tasks), choice.offer):
+        named = cards(tasks[start : start + choice.offer])
+        yield main, ("choice", "sessions"), screens.choosing("", named, row, "increasing")
+
+
+def _in_trials(parts: Parts) -> _Found:
+    main, language = parts.main, _language(parts.main)
+    for at, phase in main.sound(PhaseTable).items():
+        blocks = [block for block in main.every(schema.Block).values() if block.trial == at[1]]
         own = next((key for key in ("text", "say", "options", "ends") if getattr(phase, key)), "name")
-        alone = screens.trial_phase(phase, _shortest(phase), language=language)
-        yield parts.main, ("trial", name, "phase", index, own), alone
+        if phase.say and not language:
+            continue
+        spoken = language or "en"
+        yield main, (*at, own), screens.trial_phase(phase, _shortest(phase), language=spoken)
         if phase.decision and any(block.train for block in blocks):
-            decided = screens.trial_phase(phase, _shortest(phase), language=language, online=True)
-            yield parts.main, ("trial", name, "phase", index, "decision"), decided
-        shown = [task for block in blocks for task in parts.tasks_shown(block, phase)]
-        for task in [phase.always_show] if phase.always_show else dict.fromkeys(shown):
-            yield from _in_task(phase, language, task, *parts.tasks[task])
-        for source in sets if phase.question else ():
-            yield from _in_questions(phase, language, source)
-    unlabelled = trial.labelled_by_response or all(block.communication for block in blocks)
-    for source in () if unlabelled else sets:
-        for index, question in enumerate(questions_of(source.content)):
-            if question.answer is None:
-                yield source, ("question", index), screens.answer_phase(question)
+            yield main, (*at, "decision"), screens.trial_phase(phase, _shortest(phase), language=spoken, online=True)
+        shown = [phase.always_show] if phase.always_show else [t for b in blocks for t in parts.tasks_shown(b, phase)]
+        for name in dict.fromkeys(shown):
+            if name in parts.tasks and not any(parts.tasks[name][0].conflicts()):
+                yield from _in_task(phase, spoken, name, *parts.tasks[name])
+        keys = dict.fromkeys(questions_key(block) for block in blocks if block.trials and phase.question)
+        trial = main.tables.get(at[:2])
+        by_button = isinstance(trial, TrialTable) and not trial.labelled_by_response
+        for source in filter(None, map(parts.question_sets.get, keys)):
+            yield from _in_questions(phase, spoken, source)
+            if by_button and not all(block.communication for block in blocks):
+                unkeyed = ((place, question) for place, question in _questions(source) if question.answer is None)
+                yield from ((source, place, screens.answer_phase(question)) for place, question in unkeyed)
+
+
+def _in_tasks(source: Source[Table]) -> _Found:
+    phase = PhaseTable.model_construct(name=TASK_PHASE, duration=(20.0, 20.0))
+    for location, task in source.sound(Task).items():
+        yield from _in_task(phase, "en", str(location[1]), task, source)
 
 
 def _in_task(phase: PhaseTable, language: str, name: str, task: Task, source: Source[Table]) -> _Found:
@@ -135,16 +193,24 @@ def _in_task(phase: PhaseTable, language: str, name: str, task: Task, source: So
         yield source, at, screens.trial_phase(phase, _shortest(phase), language=language, cue=cue)
 
 
+def _questions(source: Source[QuestionSet]) -> list[tuple[Location, Question]]:
+    return [*source.sound(YesNo).items(), *source.sound(FourChoice).items()]
+
+
 def _in_questions(phase: PhaseTable, language: str, source: Source[QuestionSet]) -> _Found:
-    for index, question in enumerate(questions_of(source.content)):
+    own_language = _language(source)
+    for location, question in _questions(source):
         key = str(phase.question)
         if key == "show":
-            key = "text" if source.content.kind == "four-choice" else "lead"
+            if len(phase.legend) not in (0, len(question.answers)):
+                return
+            key = "text" if isinstance(question, FourChoice) else "lead"
+        elif isinstance(question, FourChoice) or not own_language:
+            return
         elif getattr(question, f"{key}_audio"):
             key += "_audio"
-        posed = screens.Posed(question, source.content.language, source.folder)
-        built = screens.trial_phase(phase, _shortest(phase), language=language, posed=posed)
-        yield source, ("question", index, key), built
+        posed = screens.Posed(question, own_language or language, source.folder)
+        yield source, (*location, key), screens.trial_phase(phase, _shortest(phase), language=language, posed=posed)
 
 
 def _shortest(phase: PhaseTable) -> float | None:

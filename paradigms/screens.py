@@ -1,8 +1,9 @@
 """Turn the tables of a paradigm into phases: what is shown, said and asked, and the words that log it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from paradigms.document import fold
 from paradigms.prompts import Cue
@@ -14,6 +15,8 @@ from paradigms.schema.trial import Phase as PhaseTable
 from paradigms.timeline import (
     BASELINE_PHASE,
     Ask,
+    Card,
+    Cards,
     Element,
     Feedback,
     FeedbackSettings,
@@ -116,6 +119,20 @@ def answer_phase(question: Question) -> Phase:
     return Phase(name=ANSWER_PHASE, screen=(Text(text=text),), ask=ask, prompt=_logged(text))
 
 
+def choosing(
+    text: str, increasing: Sequence[Card], decreasing: Sequence[Card], active: Literal["increasing", "decreasing"]
+) -> Phase:
+    """The screen on which the participant picks a task from the `active` row."""
+    row = increasing if active == "increasing" else decreasing
+    cards = Cards(increasing=tuple(increasing), decreasing=tuple(decreasing), active=active)
+    return Phase(
+        name=f"choose_{active}",
+        screen=(Text(text=text, place="top", size=0.8), cards),
+        ask=Ask(kind="choice", options=tuple(Option(value=card.task, label=card.task) for card in row)),
+        prompt=_logged(text, *(f"{card.task} {card.ease_text}" for card in row)),
+    )
+
+
 def pages(texts: list[str]) -> tuple[Phase, ...]:
     return tuple(Phase(name="instructions", screen=(Text(text=text, size=0.8),), ask=_continue()) for text in texts)
 
@@ -149,7 +166,7 @@ def settings_of(content: schema.ParadigmFile, folder: Path) -> Settings:
         **content.display.model_dump(exclude={"font"}),
         font=str(folder / font) if font and font.lower().endswith(FONT_FILES) else font,
         input=Input(**content.input.model_dump()),
-        voice=Voice(piper=piper, words_per_minute=speech.rate, speaker=speech.speaker),
+        voice=Voice(piper=piper, words_per_minute=speech.words_per_minute, speaker=speech.speaker),
         feedback=FeedbackSettings(
             **feedback.model_dump(exclude={"sham", "sham_groups"}),
             sham=str(folder / feedback.sham) if feedback.sham else None,

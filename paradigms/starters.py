@@ -25,26 +25,20 @@ def create(kind: str, path: str | PathLike[str], *, table: str | PathLike[str] |
     if fold(kind) not in known:
         raise _refusal(kind, f"Is neither a kind of file nor a bundled name. {suggest(kind, known.values())}")
     kind, target = known[fold(kind)], Path(path)
-    try:
-        if target.is_dir():
-            raise _refusal(target, f"Is a folder. Name the new file, such as {target / kind}.toml.")
-        if target.suffix.lower() in SUFFIXES:
-            if table is not None or not target.exists():
-                raise _refusal(target, "Name a new file that ends in .toml, or only a spreadsheet that exists.")
-            table, target = target, target.with_suffix(".toml")
-        elif target.suffix.lower() != ".toml":
-            target = target.with_name(f"{target.name}.toml")
+    if target.suffix.lower() in SUFFIXES:
+        if table is not None or not target.exists():
+            raise _refusal(target, "Name a new file that ends in .toml, or only a spreadsheet that exists.")
+        table, target = target, target.with_suffix(".toml")
+    if table is not None:
+        return _write(target, _from_table(kind, Path(table), target))
+    if kind == "questions":
+        raise _refusal(target, 'Name a spreadsheet with --from, or start from "yes-no" or "four-choice".')
+    return copy(originals[kind], target)
 
-        if table is not None:
-            text = _from_table(kind, Path(table), target)
-        elif kind == "questions":
-            raise _refusal(target, 'Name a spreadsheet with --from, or start from "yes-no" or "four-choice".')
-        else:
-            text = originals[kind].read_text(encoding="utf-8")
-        write_new(target, text)
-    except OSError as error:
-        raise _refusal(target, f"Cannot be written: {error.strerror}. Check the path and its permissions.") from error
-    return target
+
+def copy(original: Path, target: Path) -> Path:
+    """Copy a bundled file to a new one, and return its path."""
+    return _write(target, original.read_text(encoding="utf-8"))
 
 
 def _from_table(kind: str, table: Path, target: Path) -> str:
@@ -56,7 +50,19 @@ def _from_table(kind: str, table: Path, target: Path) -> str:
     return text
 
 
-def write_new(target: Path, text: str) -> Path:
+def _write(target: Path, text: str) -> Path:
+    try:
+        if target.is_dir():
+            raise _refusal(target, f"Is a folder. Name the new file, such as {target / 'mine.toml'}.")
+        if target.suffix.lower() != ".toml":
+            target = target.with_name(f"{target.name}.toml")
+        _write_new(target, text)
+    except OSError as error:
+        raise _refusal(target, f"Cannot be written: {error.strerror}. Check the path and its permissions.") from error
+    return target
+
+
+def _write_new(target: Path, text: str) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         file = target.open("x", encoding="utf-8")
@@ -68,7 +74,6 @@ def write_new(target: Path, text: str) -> Path:
     except OSError:
         target.unlink()  # Part of a question set could pass for the whole.
         raise
-    return target
 
 
 def _refusal(subject: str | Path, message: str) -> ParadigmError:

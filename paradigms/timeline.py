@@ -288,6 +288,7 @@ class FeedbackSettings(Frozen):
 class Wording(Frozen):
     """What the engine itself says to the participant."""
 
+    continue_label: str = "Continue"
     wait: str = "One moment, please."
     pause: str = "Paused. Please stay as you are."
     resume: str = "We go on where we left off."
@@ -318,6 +319,8 @@ class Settings(Frozen):
 
 
 class Timeline(Frozen):
+    """One session. The stable part is what docs/reference.md lists; screens and settings are internal."""
+
     paradigm: str
     title: str
     session: int

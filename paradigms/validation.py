@@ -74,9 +74,13 @@ class Source(Generic[T]):
     def every(self, model: type[Part]) -> dict[Location, Part]:
         return {location: table for location, table in self.tables.items() if isinstance(table, model)}
 
+    def sound(self, model: type[Part]) -> dict[Location, Part]:
+        """Those that are also free of conflicts."""
+        return {location: table for location, table in self.every(model).items() if not any(table.conflicts())}
+
 
 def validate(document: Document, model: type[T], included_tasks: tuple[str, ...] = ()) -> Source[T]:
-    reader = _Reader()
+    reader = _Reader(model)
     data = reader.tidy(document.data, model, ())
     own_tasks = data["task"] if isinstance(data.get("task"), dict) else ()
     context = data | {"folder": document.path.parent, "task": dict.fromkeys([*own_tasks, *included_tasks])}
@@ -106,7 +110,8 @@ def _descend(value: Any, location: Location) -> Table:
 class _Reader:
     """Walks the data beside the schema, to give keys their proper spelling and to set unknown ones aside."""
 
-    def __init__(self) -> None:
+    def __init__(self, root: type[Table]) -> None:
+        self._root = root
         self.found: list[tuple[Location, str]] = []
         self.tables: list[tuple[Location, type[Table], dict[str, Any]]] = []
         self.misspelt: set[Location] = set()
@@ -133,6 +138,8 @@ class _Reader:
             key = _SPELLINGS.get(fold(written), fold(written))
             if key not in kinds:
                 hint = suggest(key, kinds)
+                if key in self._root.model_fields and not hint.endswith("?") and not isinstance(value, dict | list):
+                    hint = "It belongs at the top of the file, above the first [heading]."
                 self.found.append(((*location, written), f"Unknown key. {hint}"))
                 self.misspelt |= {(*location, known) for known in kinds if f'"{known}"' in hint}
             elif key in content:

@@ -58,6 +58,7 @@ def check_media(value: str, info: ValidationInfo, suffixes: tuple[str, ...]) -> 
     try:
         if not path.is_file():
             hint = suggest(path.name, [file.name for file in path.parent.glob("*") if file.suffix.lower() in suffixes])
+            hint = hint.replace('"', f'"{written.removesuffix(path.name)}', 1)
             remedy = hint if hint.endswith("?") else "Paths start at the folder of this file."
             raise ValueError(f'The file "{written}" is missing. {remedy}')
         if not path.stat().st_size:
@@ -71,7 +72,7 @@ def media(*suffixes: str) -> AfterValidator:
     return AfterValidator(lambda value, info: check_media(value, info, suffixes))
 
 
-def _language(value: str) -> str:
+def language_code(value: str) -> str:
     code = fold(value).replace("_", "-")
     if not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]{2,10}){0,3}", code):
         raise ValueError(f'"{value}" is not a language code. Write one such as "en", "ko" or "pt-BR".')
@@ -128,7 +129,7 @@ _Written = float | tuple[float, float] | Literal["self-paced"]
 OneOrMany = BeforeValidator(_listed, json_schema_input_type=str | list[str])
 Words = Annotated[str, AfterValidator(str.strip), Field(max_length=2000)]
 Filled = Annotated[Words, Field(min_length=1)]
-Language = Annotated[str, AfterValidator(_language)]
+Language = Annotated[str, AfterValidator(language_code)]
 Name = Annotated[str, AfterValidator(str.strip), AfterValidator(check_name)]
 Colour = Annotated[str, AfterValidator(_colour)]
 Seconds = Annotated[float, BeforeValidator(_seconds)]

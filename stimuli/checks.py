@@ -1,30 +1,29 @@
 """Find what would go wrong on a screen, with no display and without drawing it."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 
-from paradigms.keys import ESCAPE, NAMES, is_key
 from paradigms.timeline import Ask, Cards, Input, Legend, Phase, Picture, Series, Settings, Text, Verdict
 from stimuli.drawing import fonts, shaping
 from stimuli.drawing.lettering import tidy
 from stimuli.drawing.pictures import PictureError, fitted
-from stimuli.responses import keys, mapping
+from stimuli.responses import mapping
 from stimuli.scene import lay_out
 
 _SCREENS = {"16:9": (1920, 1080), "4:3": (1440, 1080)}
 
 
 def screen_problems(phase: Phase, settings: Settings) -> list[str]:
-    """Each with its cause and remedy. A fault in the settings reads the same for every phase."""
-    problems = [*_font_problems(settings.font), *_key_problems(settings.input)]
-    said = list(settings.wording.model_dump().values()) if any(isinstance(e, Verdict) for e in phase.screen) else []
+    """Each with its cause and remedy. A fault of the font reads the same for every phase."""
+    problems = list(font_problems(settings.font))
+    said = list(settings.wording.model_dump().values()) if phase.shows_verdict else []
     for text in (*_texts(phase), *said):
         problems += _glyph_problems(text, settings.font)
     if phase.ask:
-        problems += _answer_problems(phase.ask, settings.input, phase.duration)
+        problems += _scan_problems(phase.ask, settings.input, phase.duration)
     readable = []
     for element in phase.screen:
         try:
@@ -60,17 +59,13 @@ def _quote(text: str) -> str:
     return f'"{line}"' if len(line) <= 40 else f'"{line[:39]}…"'
 
 
-def _suggestion(name: str, known: Iterable[str]) -> str:
-    return "".join(f' Did you mean "{match}"?' for match in get_close_matches(name, sorted(known), 1))
-
-
 @lru_cache(maxsize=16)
-def _font_problems(family: str | None) -> tuple[str, ...]:
+def font_problems(family: str | None) -> tuple[str, ...]:
     if not family or fonts.exists(family):
         return ()
     if Path(family).is_absolute():
         return (f"The font file {family} is missing or unreadable. Name a TrueType or OpenType file.",)
-    hint = _suggestion(family, fonts.families())
+    hint = "".join(f' Did you mean "{match}"?' for match in get_close_matches(family, fonts.families(), 1))
     return (f'The font "{family}" is not installed. Install it, or give the path of its file.{hint}',)
 
 
@@ -92,38 +87,13 @@ def _glyph_problems(text: str, family: str | None) -> Iterator[str]:
         )
 
 
-def _key_problems(controls: Input) -> Iterator[str]:
-    for value, names in controls.keys.items():
-        for name in names:
-            key = keys.canonical(name)
-            if key == ESCAPE:
-                yield f'Esc belongs to the experimenter, so it cannot answer "{value}". Choose another key.'
-            elif not is_key(key):
-                yield (
-                    f'"{name}", given for "{value}", is not the name of a key. Use a letter, a digit or a name such as '
-                    f'"left", "space" or "f1".{_suggestion(key, NAMES)}'
-                )
-
-
-def _answer_problems(ask: Ask, controls: Input, duration: float | None) -> Iterator[str]:
-    if controls.scan:
-        offered = len(mapping.values(ask))
-        if duration is not None and offered > 1 and offered * controls.scan > duration + 1e-6:
-            yield (
-                f"Scanning {offered} options takes {offered * controls.scan:g} s, but the phase lasts {duration:g} s. "
-                "Lengthen the phase, let it wait for the answer, or scan faster."
-            )
-        return
-    table = mapping.keys_by_value(ask, controls)
-    for device, entries in (("key", table), ("byte", mapping.entries(ask, controls.serial))):
-        owners: dict[object, str] = {}
-        for value, buttons in entries.items():
-            for button in buttons:
-                if (owner := owners.setdefault(button, value)) != value:
-                    yield f'The {device} "{button}" answers both "{owner}" and "{value}". Give each its own.'
-    for value, names in table.items():
-        if not names and not controls.mouse and value not in mapping.entries(ask, controls.serial):
-            yield f'Nothing answers "{value}": it has no key, and the mouse is off. Give it a key.'
+def _scan_problems(ask: Ask, controls: Input, duration: float | None) -> Iterator[str]:
+    offered = len(mapping.values(ask))
+    if controls.scan and duration is not None and offered > 1 and offered * controls.scan > duration + 1e-6:
+        yield (
+            f"Scanning {offered} options takes {offered * controls.scan:g} s, but the phase lasts {duration:g} s. "
+            "Lengthen the phase, let it wait for the answer, or scan faster."
+        )
 
 
 @lru_cache(maxsize=2048)

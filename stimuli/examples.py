@@ -4,7 +4,8 @@ from base64 import b64encode
 from collections.abc import Sequence
 from math import exp, hypot
 
-from paradigms.timeline import Ask, Card, Cards, Option, Phase, TaskChoice, Text
+from paradigms import screens
+from paradigms.timeline import Card, Phase, TaskChoice
 from stimuli.messages import Frame
 
 _ROWS, _COLUMNS = 21, 61
@@ -31,11 +32,9 @@ def choosing(choice: TaskChoice, tasks: Sequence[str]) -> Phase:
         ease, rise = (0.8, 0.55, 0.7, 0.4, 0.9)[rank % 5], 5 + 2 * rank
         curve = tuple(sign * (1 - exp(-((second / 2 / rise) ** 2))) / (1 + 0.4 * rank) for second in range(41))
         return Card(
-            task=task, ease=ease, ease_text=f"{1 + ease * (choice.scale - 1):.1f} / {choice.scale}", curve=curve
+            task=task, ease=ease, ease_text=f"Ease {1 + ease * (choice.scale - 1):.1f} / {choice.scale}", curve=curve
         )
 
     increasing = tuple(card(task, rank, 1) for rank, task in enumerate(tasks[:count]))
     decreasing = tuple(card(task, rank, -1) for rank, task in enumerate(tasks[-count:]))
-    cards = Cards(increasing=increasing, decreasing=decreasing, active="increasing")
-    ask = Ask(kind="choice", options=tuple(Option(value=each.task, label=each.task) for each in increasing))
-    return Phase(name="choice", screen=(Text(text=choice.increasing_text, place="top"), cards), ask=ask)
+    return screens.choosing(choice.increasing_text, increasing, decreasing, "increasing")

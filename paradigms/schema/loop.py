@@ -77,6 +77,8 @@ class Communication(Table):
 
 
 class Wording(Table):
+    continue_label: Filled = _WORDING["continue_label"].default
+    """Beside the key that ends a self-paced screen."""
     wait: Filled = _WORDING["wait"].default
     """While the participant waits, as for a decoder to be trained."""
     pause: Filled = _WORDING["pause"].default

@@ -9,7 +9,7 @@ from paradigms.document import fold
 from paradigms.keys import ESCAPE, NAMES, SPELLINGS, is_key
 from paradigms.problems import suggest
 from paradigms.schema.table import Conflicts, Table
-from paradigms.timeline import DEFAULT_CORNER, Corner, Settings
+from paradigms.timeline import DEFAULT_CORNER, Corner, Settings, Voice
 from paradigms.values import Colour, Filled, check_media, keyword, media
 
 FONT_FILES = (".ttf", ".otf", ".ttc")
@@ -89,7 +89,7 @@ class Input(Table):
 class Speech(Table):
     piper: Annotated[str, media(".onnx")] | None = None
     """A Piper voice (.onnx). Without one, eSpeak NG speaks."""
-    rate: int = Field(160, ge=80, le=450)
-    """Words per minute."""
+    words_per_minute: int = Field(Voice.model_fields["words_per_minute"].default, ge=80, le=450)
+    """The pace of synthetic speech."""
     speaker: Filled | None = None
     """Part of an output device's name; by default the system's."""

@@ -10,7 +10,7 @@ from paradigms import Problem
 from paradigms.checking import Checked, check_file
 from paradigms.timeline import Phase, Settings, Timeline
 from runner.errors import UsageError
-from stimuli.checks import screen_problems
+from stimuli.checks import font_problems, screen_problems
 from stimuli.sound.speech import speech_problems
 
 
@@ -31,12 +31,8 @@ def check_files(files: list[str]) -> Findings:
             continue
         findings.content.append(checked.content)
         findings.warnings += checked.warnings
-        findings.problems += [*checked.problems, *_named_files(checked)]
-        findings.problems += [
-            Problem(sample.file, sample.line, sample.key, message)
-            for sample in checked.samples
-            for message in _phase_problems(sample.phase, sample.settings)
-        ]
+        found = [*checked.problems, *_named_files(checked), *_presentation(checked)]
+        findings.problems += sorted(found, key=lambda each: (each.file != checked.file, each.file, each.line or 0))
     findings.problems = list(dict.fromkeys(findings.problems))
     return findings
 
@@ -52,6 +48,16 @@ def refuse_unpresentable(timeline: Timeline) -> None:
         raise UsageError("\n".join([*dict.fromkeys(problems), "`nirscue check` names the file and line of each."]))
 
 
+def _presentation(checked: Checked) -> list[Problem]:
+    """A fault that many screens share, such as a missing font or voice, is given once."""
+    fonts = dict.fromkeys(sample.settings.font for sample in checked.samples)
+    found = {message: checked.locate("display.font", message) for font in fonts for message in font_problems(font)}
+    for sample in checked.samples:
+        for message in _phase_problems(sample.phase, sample.settings):
+            found.setdefault(message, Problem(sample.file, sample.line, sample.key, message))
+    return list(found.values())
+
+
 def _phase_problems(phase: Phase, settings: Settings) -> list[str]:
     return [*screen_problems(phase, settings), *speech_problems(phase, settings.voice)]
 
@@ -59,17 +65,16 @@ def _phase_problems(phase: Phase, settings: Settings) -> list[str]:
 def _named_files(checked: Checked) -> list[Problem]:
     """A bundled montage or recipe needs no second look, which spares loading NumPy."""
     problems = []
-    for key, name in (("montage", "montages"), ("recipe", "recipes")):
-        value = getattr(checked.paradigm, key, None)
-        if value and value not in bundled(name):
+    for key, value in (("montage", checked.montage), ("recipe", checked.recipe)):
+        if value and value not in bundled(f"{key}s"):
             try:
                 _load(key, value)
             except InputError as error:
                 problems.append(checked.locate(key, str(error)))
-    if not problems and checked.paradigm and any(block.train for block in checked.paradigm.content.block.values()):
+    if checked.online and not any(problem.key == "recipe" for problem in problems):
         from analysis.recipe import load_recipe
 
-        if obstacle := load_recipe(checked.paradigm.recipe or "default").online_obstacle:
+        if obstacle := load_recipe(checked.recipe or "default").online_obstacle:
             problems.append(checked.locate("recipe", obstacle))
     return problems
 

@@ -29,18 +29,21 @@ def plan_lines(timeline: Timeline) -> list[str]:
         unknown = "answer unknown" if block.online and block.online.communication else "labelled by the response"
         counts = Counter(trial.condition or unknown for trial in block.trials)
         kind = " (practice)" if block.practice else " (decoded online)" if block.online else ""
-        lines += ["", f"{block.name}{kind}: {len(block.trials)} trials, {length(block.phases())}"]
+        lines += ["", f"{block.name}{kind}: {len(block.trials)} trials, {_length(block.phases())}"]
         if block.baseline:
-            lines.append(f"  first       {_phase_text(block.baseline)}")
+            lines.append(f"  first       {_phase_text([block.baseline])}")
         if block.trials:
-            lines.append(f"  a trial     {', '.join(map(_phase_text, block.trials[0].phases))}")
+            by_name: dict[str, list[Phase]] = {}
+            for phase in (phase for trial in block.trials for phase in trial.phases):
+                by_name.setdefault(phase.name, []).append(phase)
+            lines.append(f"  a trial     {', '.join(map(_phase_text, by_name.values()))}")
             lines.append(f"  conditions  {', '.join(f'{name} x{count}' for name, count in sorted(counts.items()))}")
         if len(counts) > 1:
             lines.append(f"  order       {' '.join(trial.condition or '?' for trial in block.trials)}")
-    return [*lines, "", f"Total: {length(timeline.phases())}"]
+    return [*lines, "", f"Total: {_length(timeline.phases())}"]
 
 
-def length(phases: Iterable[Phase]) -> str:
+def _length(phases: Iterable[Phase]) -> str:
     phases = list(phases)
     minutes, seconds = divmod(round(sum(phase.duration or 0 for phase in phases)), 60)
     waits = _self_paced(phases)
@@ -51,8 +54,11 @@ def _self_paced(phases: Iterable[Phase]) -> int:
     return sum(phase.duration is None for phase in phases)
 
 
-def _phase_text(phase: Phase) -> str:
-    return f"{phase.name} {'self-paced' if phase.duration is None else f'{phase.duration:g} s'}"
+def _phase_text(alike: list[Phase]) -> str:
+    """Of phases with one name. Jitter shows as the range that was drawn."""
+    seconds = sorted({phase.duration for phase in alike if phase.duration is not None})
+    span = " to ".join(f"{end:g}" for end in dict.fromkeys(seconds[:1] + seconds[-1:]))
+    return f"{alike[0].name} {f'{span} s' if span else 'self-paced'}"
 
 
 def _block(block: Block) -> dict[str, Any]:

@@ -1,17 +1,21 @@
 """Pictures and sound files of what a participant will see and hear."""
 
+import io
 import re
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 import paradigms
 from paradigms.timeline import TASK_PHASE, Block, Phase, Timeline, Trial, Verdict
+from runner.errors import UsageError, explain
 from stimuli import examples
+from stimuli.drawing.pictures import PictureError
 from stimuli.scene import picture
 from stimuli.sound.speech import prepare
 
-SIZE = (1280, 720)
+_SIZE = (1280, 720)
+_LISTING = ".nirscue-preview"
+"""Names the files of the last preview, which are the only ones that the next may replace."""
 
 
 def preview(paradigm: paradigms.Paradigm, out: Path, *, seed: int) -> list[Path]:
@@ -19,32 +23,53 @@ def preview(paradigm: paradigms.Paradigm, out: Path, *, seed: int) -> list[Path]
 
     Feedback, verdicts and the curves of tasks are made up.
     """
-    screens: dict[object, Path] = {}
-    sounds: dict[object, Path] = {}
+    if out.exists() and not out.is_dir():
+        raise UsageError(f"--out {out}: this is a file. Name a folder.")
+    try:
+        files = _render(paradigm, seed)
+        _replace(out, files)
+    except (PictureError, NotADirectoryError, PermissionError) as error:
+        raise UsageError(explain(error)) from error
+    return [out / name for name in files]
+
+
+def _render(paradigm: paradigms.Paradigm, seed: int) -> dict[str, bytes]:
+    screens: dict[object, tuple[str, bytes]] = {}
+    sounds: dict[object, tuple[str, bytes]] = {}
     frame = examples.frame()
-    out.mkdir(parents=True, exist_ok=True)
     for session in range(1, paradigm.sessions + 1):
         timeline = paradigms.compile_session(paradigm, session=session, seed=seed)
         for kind, name, phase in _kinds(timeline):
             if kind not in screens:
-                screens[kind] = out / f"{len(screens) + 1:02}-{_file_name(name)}.png"
-                picture(phase, timeline.settings, SIZE, frame=frame).save(screens[kind])
+                png = io.BytesIO()
+                picture(phase, timeline.settings, _SIZE, frame=frame).save(png, "PNG")
+                screens[kind] = f"{len(screens) + 1:02}-{_file_name(name)}.png", png.getvalue()
             if phase.speech and phase.speech not in sounds:
-                sounds[phase.speech] = out / "audio" / f"{len(sounds) + 1:03}-{_file_name(phase.speech.text)}.wav"
-                sounds[phase.speech].parent.mkdir(exist_ok=True)
-                shutil.copyfile(prepare(phase.speech, timeline.settings.voice).path, sounds[phase.speech])
-    return [*screens.values(), *sounds.values()]
+                wav = prepare(phase.speech, timeline.settings.voice).path.read_bytes()
+                sounds[phase.speech] = f"audio/{len(sounds) + 1:03}-{_file_name(phase.speech.text)}.wav", wav
+    return dict([*screens.values(), *sounds.values()])
+
+
+def _replace(out: Path, files: dict[str, bytes]) -> None:
+    listing = out / _LISTING
+    earlier = set(listing.read_text(encoding="utf-8").splitlines()) if listing.is_file() else set()
+    if taken := [name for name in files if name not in earlier and (out / name).exists()]:
+        raise UsageError(f"{out / taken[0]} is not from a preview, and was left as it is. Name another folder.")
+    out.mkdir(parents=True, exist_ok=True)
+    for path in [*out.glob("*.png"), *out.glob("audio/*.wav")]:
+        if path.relative_to(out).as_posix() in earlier:
+            path.unlink()
+    listing.write_text("\n".join(files), encoding="utf-8")
+    for name, content in files.items():
+        (out / name).parent.mkdir(exist_ok=True)
+        (out / name).write_bytes(content)
 
 
 def _kinds(timeline: Timeline) -> Iterator[tuple[object, str, Phase]]:
     """Outside trials each screen is a kind. In trials each phase is one, and the task's is one for each condition."""
     if timeline.choice:
-        variants = (task for block in timeline.blocks for trial in block.trials for task in trial.variants)
-        yield (
-            "choice",
-            "choice",
-            examples.choosing(timeline.choice, list(dict.fromkeys(variants)) or timeline.choice.prescribed),
-        )
+        tasks = next(list(trial.variants) for trial in timeline.trials() if trial.variants)
+        yield "choice", "choice", examples.choosing(timeline.choice, tasks)
     for block in timeline.blocks:
         trials = {id(phase): trial for trial in block.trials for phase in trial.phases}
         for phase in block.phases():

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from analysis.catalogue import bundled
 from runner.cli import options
-from runner.cli.output import fail, print_json, say
+from runner.cli.output import fail, plain, print_json, say
 
 Seed = Annotated[int, Option(metavar="S", help="Decides every random choice.")]
 
@@ -47,7 +47,7 @@ def new(
     ] = None,
 ) -> None:
     """Start a file of your own, or turn a spreadsheet of questions into one."""
-    from paradigms.starters import create, write_new
+    from paradigms.starters import copy, create
 
     if (default := {"recipe": "default", "montage": "forehead-9"}.get(kind.lower())) is None:
         print(create(kind, path, table=source))
@@ -55,7 +55,7 @@ def new(
     shelf = bundled(f"{kind.lower()}s")
     if (source or default) not in shelf:
         fail(f"--from {source}: no bundled {kind} has this name. Choose from: {', '.join(shelf)}.", code=2)
-    print(write_new(path, shelf[source or default].read_text(encoding="utf-8")))
+    print(copy(shelf[source or default], path))
 
 
 def check(
@@ -72,7 +72,7 @@ def check(
         for warning in findings.warnings:
             say(f"Warning: {warning}")
         for problem in findings.problems:
-            print(problem)
+            print(plain(str(problem)))
         count = len(findings.problems)
         print(f"{count or 'No'} problem{'s' * (count != 1)} found.")
     raise Exit(2 if findings.problems else 0)
@@ -112,12 +112,12 @@ def preview(
 
     written = previewing.preview(paradigms.load(paradigm, questions=questions), out, seed=seed)
     screens = sum(path.suffix == ".png" for path in written)
-    print(f"{screens} screens and {len(written) - screens} sounds are in {out}")
+    print(f"Wrote {screens} PNG and {len(written) - screens} WAV files to {out}")
 
 
 def schema(kind: Annotated[str, Argument(metavar="KIND", help="paradigm, yes-no, four-choice or tasks.")]) -> None:
     """Print a JSON Schema, with which an editor completes and checks a file as you type."""
-    from paradigms.checking import json_schema
+    from paradigms.editor_schema import json_schema
 
     try:
         print_json(json_schema(kind))

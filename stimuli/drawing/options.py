@@ -73,8 +73,7 @@ def lay_out_options(ask: Ask, settings: Settings, size: Size, chosen: str | None
 def _continue(ask: Ask, settings: Settings, size: Size, em: float) -> Answers:
     font, ink = settings.font, settings.foreground
     key = lettering(hints(ask, settings.input)[0], 0.52 * em, size[0], font, ink)
-    label = ask.options[0].label if ask.options else "Continue"
-    words = lettering(label, 0.58 * em, 0.6 * size[0], font, ink, opacity=_SOFT)
+    words = lettering(settings.wording.continue_label, 0.58 * em, 0.6 * size[0], font, ink, opacity=_SOFT)
     cap = rounded_box(key.width + 1.6 * em, 1.15 * em, 0.25 * em, ink, _FAINT)
     span, tall = cap.width + 0.4 * em + words.width, max(cap.height, words.height)
     left, y = (size[0] - span) / 2, _FOOT * size[1] - tall / 2

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
+from paradigms.document import fold
 from paradigms.timeline import Ask, Input
 from stimuli.responses import keys
 
@@ -58,9 +59,9 @@ def keys_by_value(ask: Ask, controls: Input) -> dict[str, list[str]]:
 
 def entries(ask: Ask, table: Mapping[str, tuple[T, ...]]) -> dict[str, tuple[T, ...]]:
     """The part of an author's mapping that bears on a question, by the values as the question spells them."""
-    folded = {name.casefold(): entry for name, entry in table.items()}
+    folded = {fold(name): entry for name, entry in table.items()}
     fallback = folded.get("continue") if ask.kind == "continue" else None
-    return {value: entry for value in values(ask) if (entry := folded.get(value.casefold(), fallback))}
+    return {value: entry for value in values(ask) if (entry := folded.get(fold(value), fallback))}
 
 
 def hints(ask: Ask, controls: Input) -> list[str]:

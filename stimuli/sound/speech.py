@@ -23,7 +23,6 @@ _CACHE_FORMAT = 1
 """Raise it whenever the same speech would come out differently."""
 
 _LONGEST_TEXT = 5000
-_SLOWEST, _FASTEST = 80, 450
 
 
 class Utterance(NamedTuple):
@@ -66,7 +65,7 @@ def speech_problems(phase: Phase, voice: Voice) -> list[str]:
     if phase.speech.audio:
         subject, remedy = f"The audio file {phase.speech.audio}", "Trim it or record it again"
     else:
-        subject, remedy = f'Spoken, "{phase.speech.text}"', "Shorten the text, raise words_per_minute"
+        subject, remedy = f'Spoken, "{phase.speech.text}"', "Shorten the text, raise words_per_minute in [speech]"
     excess = max(duration - phase.duration, 0.01)
     return [
         f"{subject} lasts {phase.duration + excess:.2f} s, which is {excess:.2f} s too long for the "
@@ -124,8 +123,6 @@ def _render(speech: Speech, voice: Voice) -> bytes:
             f'"{speech.text[:40]}…" has {len(speech.text)} characters, and at most {_LONGEST_TEXT} can be spoken. '
             "Split it over several phases."
         )
-    if not _SLOWEST <= voice.words_per_minute <= _FASTEST:
-        raise SoundError(f"words_per_minute is {voice.words_per_minute}. Set it between {_SLOWEST} and {_FASTEST}.")
     text = _plain(speech.text)
     if voice.piper:
         sound = piper.speak(text, voice.piper, voice.words_per_minute)

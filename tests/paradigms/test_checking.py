@@ -1,5 +1,6 @@
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 import jsonschema
@@ -8,12 +9,13 @@ import tomli
 
 import paradigms
 from paradigms import ParadigmError, bundled, compile_session, load
-from paradigms.checking import check_file, json_schema
-from paradigms.editor_schema import MODELS
+from paradigms.checking import check_file
+from paradigms.editor_schema import MODELS, json_schema
 from paradigms.timeline import Series
 
 PACKAGE = Path(paradigms.__file__).parent
 FILES = sorted(PACKAGE.rglob("*.toml"))
+schema_of = cache(json_schema)
 SPOKEN = 'kind = "yes-no"\nlanguage = "{}"\n[[question]]\nlead = "{}"\nkey = "{}"\n'
 FORM = '[questionnaire.{}]\nends = ["No", "Yes"]\nitems.{} = "Well?"\n'
 
@@ -42,22 +44,23 @@ def test_every_bundled_file_is_clean_and_fits_the_editors_schema(path):
     checked = check_file(path)
     assert (checked.problems, checked.warnings) == ([], [])
     assert PACKAGE.name not in json.dumps(checked.content).replace("paradigms.", "")
-    jsonschema.validate(tomli.loads(path.read_text(encoding="utf-8")), json_schema(checked.kind))
+    jsonschema.Draft202012Validator(schema_of(checked.kind)).validate(tomli.loads(path.read_text(encoding="utf-8")))
 
 
 def test_the_editors_schema_refuses_a_misspelt_key(demo_text):
     with pytest.raises(jsonschema.ValidationError, match="duraton"):
-        jsonschema.validate(tomli.loads(demo_text.replace("duration", "duraton")), json_schema("paradigm"))
+        jsonschema.validate(tomli.loads(demo_text.replace("duration", "duraton")), schema_of("paradigm"))
 
 
 @pytest.mark.parametrize("kind", MODELS)
 def test_every_key_is_described_for_editors_and_in_the_reference(kind):
-    schema = json_schema(kind)
+    schema = schema_of(kind)
+    jsonschema.Draft202012Validator.check_schema(schema)
     reference = (PACKAGE.parent / "docs" / "reference.md").read_text(encoding="utf-8")
     for table in [schema, *schema["$defs"].values()]:
         for key, entry in table["properties"].items():
             assert entry["description"]
-            assert f"`{key}`" in reference
+            assert re.search(rf"`\[*{key}[`.\]]", reference)
 
 
 def test_toml_of_another_kind_is_passed_on_but_an_empty_file_is_not(save):
@@ -114,6 +117,7 @@ def test_a_fault_between_tables_or_files_is_named(save, name, old, new, cause):
         ('[input]\nserial_port = "COM3"\nserial = {yes = 97, no = "a"}', 'both "yes" and "no"'),
         ('[input]\nserial_port = "COM3"\nserial.yes = 256', "at most 255"),
         ("[input.serial]\nyes = 1", "need a port"),
+        ('[task.a]\nlanguage = "fr"', "belongs at the top"),
         ('[speech]\npiper = "amy.onnx"', "is missing"),
         (FORM.format('"../up"', "mood"), "names a file or a column"),
         (FORM.format("CON", "mood"), "reserved"),
@@ -132,7 +136,9 @@ def test_buttons_voice_and_font_reach_the_timeline(save, tmp_path):
     save("voice", "amy.onnx"), save("font", "own.ttf")
     text = text_of("hwang-yes-no").replace("[display]", '[display]\nfont = "own.ttf"')
     text += '[input]\nscan = 1.5\nserial_port = "COM3"\nserial = {yes = "a", no = [2, 3]}\n'
-    text += 'keys = {yes = "Left", no = "Enter", continue = "left"}\n[speech]\npiper = "amy.onnx"\nrate = 140'
+    text += (
+        'keys = {yes = "Left", no = "Enter", continue = "left"}\n[speech]\npiper = "amy.onnx"\nwords_per_minute = 140'
+    )
     settings = compile_session(load(save(text)), seed=0).settings
     assert settings.input.keys == {"yes": ("left",), "no": ("return",), "continue": ("left",)}
     assert (settings.input.serial, settings.input.scan) == ({"yes": (97,), "no": (2, 3)}, 1.5)
@@ -180,10 +186,9 @@ def test_samples_cover_whatever_a_session_shows_and_says(name):
         flat = [item for e in elements for item in (e.items if isinstance(e, Series) else [e])]
         return {re.sub(r'\d+ − [\d −]+|"colour":"#\w+"', "", element.model_dump_json()) for element in flat}
 
-    checked = check_file(name)
-    sampled = contents(sample.phase for sample in checked.samples)
-    for session in range(1, checked.paradigm.sessions + 1):
-        blocks = compile_session(checked.paradigm, session=session, seed=session).blocks
+    paradigm, sampled = load(name), contents(sample.phase for sample in check_file(name).samples)
+    for session in range(1, paradigm.sessions + 1):
+        blocks = compile_session(paradigm, session=session, seed=session).blocks
         assert contents(phase for block in blocks for phase in block.phases()) <= sampled
 
 
@@ -208,6 +213,18 @@ def test_a_declared_language_tells_the_code_page(save, language, words, encoding
     checked = check_file(save(SPOKEN.format(language, words, "?"), encoding=encoding))
     assert checked.content["question"][0]["lead"] == words
     assert encoding in checked.warnings[0].message
+
+
+def test_questions_in_another_script_get_a_warning_until_their_language_is_named(save):
+    text = SPOKEN.format("ko", "오늘은", "맑은가요?")
+    assert check_file(save(text)).warnings == []
+    assert [warning.key for warning in check_file(save(text.replace('language = "ko"', ""))).warnings] == ["language"]
+
+
+@pytest.mark.parametrize("line", ["[task.scène]", "[[trial.my trial.phase]]", '예 = "left"'])
+def test_a_name_that_needs_quotes_is_named_as_the_cause(save, line):
+    (problem,) = check_file(save(f'title = "Été"\n{line}\n[task."forêt"]\ntext = "é = è"')).problems
+    assert (problem.line, "needs quotes" in problem.message) == (2, True)
 
 
 def test_a_file_that_mixes_a_code_page_with_utf8_is_refused(tmp_path):

@@ -88,7 +88,7 @@ def test_naseer_balances_answers_and_repeats_no_question_whatever_each_sessions_
 
 
 def test_naseer_labels_by_the_key_and_shows_every_class_the_same_decision_screen():
-    key = load("naseer-four-choice").parts.question_sets["questions"].content.question
+    key = load("naseer-four-choice")._parts.question_sets["questions"].content.question
     answers = {(question.text, *question.choices): question.answer for question in key}
     screens = set()
     for trial in sessions("naseer-four-choice")[1].blocks[0].trials:

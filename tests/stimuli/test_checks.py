@@ -51,19 +51,8 @@ def test_a_picture_that_is_missing_or_cut_short_is_named(tmp_path, name):
     assert "cannot be read" in problems(Picture(path=str(path)))
 
 
-@pytest.mark.parametrize(
-    ("controls", "cause"),
-    [
-        (Input(keys={"yes": ("rigth",)}), 'Did you mean "right"?'),
-        (Input(keys={"yes": ("Esc",)}), "belongs to the experimenter"),
-        (Input(keys={"yes": ("a",), "no": ("A",)}), "answers both"),
-        (Input(serial={"yes": (1,), "no": (1,)}), "answers both"),
-        (Input(keys={"no": ("1",)}, mouse=False), 'Nothing answers "yes"'),
-        (Input(scan=2), "takes 4 s, but the phase lasts 3 s"),
-    ],
-)
-def test_a_mapping_that_cannot_work_is_named(controls, cause):
-    assert cause in problems(input=controls, duration=3)
+def test_a_phase_too_short_to_scan_its_options_is_named():
+    assert "takes 4 s, but the phase lasts 3 s" in problems(input=Input(scan=2), duration=3)
 
 
 def test_checking_plain_text_loads_nothing_heavy():

@@ -1,4 +1,4 @@
-"""The presenter in a process of its own, with a real PsychoPy window."""
+"""The presenter in a process of its own, with a real PsychoPy window. That is slow to open, so each does much."""
 
 import multiprocessing
 import os
@@ -61,9 +61,11 @@ class Presenter:
         for command in commands:
             self.connection.send_bytes(encode(command))
 
-    def expect(self, kind):
+    def expect(self, kind, despite=None):
         assert self.connection.poll(120)
         report = decode(self.connection.recv_bytes())
+        if despite and isinstance(report, Notice) and despite in report.text:
+            return self.expect(kind, despite)
         assert isinstance(report, kind), report
         return report
 
@@ -103,7 +105,7 @@ def xdotool(*arguments):
 
 
 @pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
-def test_a_window_shows_the_scene_takes_keys_and_leaves_no_trace(display, start, tmp_path, capfd):
+def test_a_window_shows_the_scene_and_feedback_takes_keys_and_leaves_no_trace(display, start, tmp_path, capfd):
     presenter = start(Open(settings=Settings(), screen=3))
     assert "Screen 3 is missing" in presenter.expect(Notice).text
     assert presenter.expect(Ready) == Ready(size=(1280, 720), refresh_rate=None)
@@ -127,11 +129,44 @@ def test_a_window_shows_the_scene_takes_keys_and_leaves_no_trace(display, start,
     assert [presenter.expect(kind).id for kind in (Response, Offset, Onset)] == [3, 3, 4]
     xdotool("key", "KP_2")
     assert presenter.expect(Response).value == "2"
+    presenter.expect(Offset)
 
+    feedback_goes_live_and_grey_and_leaves_the_keyboard_alone_until_a_card_is_chosen(display, presenter)
     presenter.send(Close())
     assert presenter.exit_code() == 0
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
+
+
+def feedback_goes_live_and_grey_and_leaves_the_keyboard_alone_until_a_card_is_chosen(display, presenter):
+    settings, size, frame = Settings(), (1280, 720), examples.frame()
+    cue = Cue(id=0, phase=Phase(name="p", screen=(Feedback(), Verdict())))
+    presenter.send(cue)
+    presenter.expect(Onset)
+    assert comes_to_show(display, picture(cue.phase, settings, size))
+    root = subprocess.check_output(["xdotool", "search", "--maxdepth", "0", "--name", ""], encoding="utf-8").strip()
+    xdotool("windowfocus", root)
+
+    decided = Decided(id=0, verdict=Verdict(label="math", detail="1 of 1 right", tone="right"))
+    filled = decided.applied_to(cue).phase
+
+    def feed():
+        presenter.send(frame)
+        presenter.expect(FrameShown)
+
+    presenter.send(decided)
+    assert comes_to_show(display, picture(filled, settings, size, frame=frame), feed)
+    assert comes_to_show(display, picture(filled, settings, size, frame=frame.model_copy(update={"stale": True})))
+    assert subprocess.check_output(["xdotool", "getwindowfocus", "-f"], encoding="utf-8").strip() == root
+
+    choosing = examples.choosing(TaskChoice(sessions=(1,), prescribed=("a", "b")), "abcdef")
+    presenter.send(Cue(id=1, phase=choosing))
+    presenter.expect(Offset)
+    presenter.expect(Onset)
+    assert "lost the keyboard" in presenter.expect(Notice).text
+    box = lay_out(choosing, settings, size).answers.targets["c"]
+    xdotool("mousemove", str(round(box.left + 50)), str(round(box.top + 90)), "click", "1")
+    assert presenter.expect(Response).value == "c"
 
 
 @pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
@@ -173,52 +208,6 @@ def test_a_pad_a_mouse_and_a_serial_box_answer_and_lost_focus_comes_back(display
     assert answered() == "3"
 
 
-@pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
-def test_feedback_goes_live_and_grey_and_leaves_the_keyboard_alone_until_a_card_is_chosen(display, start):
-    settings, size, frame = Settings(), (1280, 720), examples.frame()
-    presenter, cue = start(Open(settings=settings)), Cue(id=0, phase=Phase(name="p", screen=(Feedback(), Verdict())))
-    presenter.send(cue)
-    presenter.expect(Ready)
-    presenter.expect(Onset)
-    assert comes_to_show(display, picture(cue.phase, settings, size))
-    root = subprocess.check_output(["xdotool", "search", "--maxdepth", "0", "--name", ""], encoding="utf-8").strip()
-    xdotool("windowfocus", root)
-
-    decided = Decided(id=0, verdict=Verdict(label="math", detail="1 of 1 right", tone="right"))
-    filled = decided.applied_to(cue).phase
-
-    def feed():
-        presenter.send(frame)
-        presenter.expect(FrameShown)
-
-    presenter.send(decided)
-    assert comes_to_show(display, picture(filled, settings, size, frame=frame), feed)
-    assert comes_to_show(display, picture(filled, settings, size, frame=frame.model_copy(update={"stale": True})))
-    assert subprocess.check_output(["xdotool", "getwindowfocus", "-f"], encoding="utf-8").strip() == root
-
-    choosing = examples.choosing(TaskChoice(sessions=(1,), prescribed=("a", "b")), "abcdef")
-    presenter.send(Cue(id=1, phase=choosing))
-    presenter.expect(Offset)
-    presenter.expect(Onset)
-    assert "lost the keyboard" in presenter.expect(Notice).text
-    box = lay_out(choosing, settings, size).answers.targets["c"]
-    xdotool("mousemove", str(round(box.left + 50)), str(round(box.top + 90)), "click", "1")
-    assert presenter.expect(Response).value == "c"
-
-
-def test_a_series_moves_on_and_one_serial_button_takes_the_lit_option(display, start, plug):
-    settings = Settings(input=Input(scan=2, serial_port=plug.name))
-    words = Series(items=(Text(text="RED", colour="blue"), Text(text="GREEN", colour="red")), pace=2)
-    puzzle = Tangram(name="t", pieces=puzzles()[0].pieces, place="top-right")
-    phase, presenter = Phase(name="p", screen=(words, puzzle), ask=SCALE), start(Open(settings=settings))
-    presenter.send(Cue(id=0, phase=phase))
-    presenter.expect(Ready)
-    presenter.expect(Onset)
-    assert comes_to_show(display, picture(phase, settings, (1280, 720), View(moment=2)))
-    plug.send(b"x")
-    assert presenter.expect(Response).value == "2"
-
-
 def test_a_missing_serial_port_is_a_fatal_notice_with_the_remedy(start, tmp_path):
     presenter = start(Open(settings=Settings(input=Input(serial_port=str(tmp_path / "box")))))
     notice = presenter.expect(Notice)
@@ -249,8 +238,8 @@ def test_without_a_display_a_fatal_notice_gives_the_remedy(start, monkeypatch, c
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_photodiode_patch_changes_with_every_onset_and_at_no_other_time(display, start):
-    settings = Settings(photodiode="top-right", photodiode_size=0.1)
+def test_a_photodiode_patch_changes_only_at_onsets_and_one_serial_button_takes_the_lit_option(display, start, plug):
+    settings = Settings(photodiode="top-right", photodiode_size=0.1, input=Input(scan=2, serial_port=plug.name))
     presenter = start(Open(settings=settings))
     presenter.expect(Ready)
     phase, square = Phase(name="same", screen=(Text(text="Relax", place="top-right"), Feedback())), (1208, 0, 1280, 72)
@@ -266,3 +255,15 @@ def test_a_photodiode_patch_changes_with_every_onset_and_at_no_other_time(displa
     assert comes_to_show(
         display, picture(phase, settings, (1280, 720), frame=examples.frame().model_copy(update={"stale": True}))
     )
+
+    words = Series(items=(Text(text="RED", colour="blue"), Text(text="GREEN", colour="red")), pace=2)
+    puzzle = Tangram(name="t", pieces=puzzles()[0].pieces, place="top-right")
+    phase = Phase(name="p", screen=(words, puzzle), ask=SCALE)
+    moved_on = picture(phase, settings, (1280, 720), View(moment=2))
+    moved_on.paste("black", square)
+    presenter.send(Cue(id=3, phase=phase))
+    presenter.expect(Offset)
+    presenter.expect(Onset)
+    assert comes_to_show(display, moved_on)
+    plug.send(b"x")
+    assert presenter.expect(Response).value == "2"

@@ -59,3 +59,11 @@ def test_pictures_and_messages_load_neither_psychopy_nor_matplotlib():
         "print(sorted({'psychopy', 'pyglet', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "[]"
+
+
+def test_the_word_beside_the_continue_key_is_the_authors():
+    phase, settings = (
+        Phase(name="p", ask=Ask(kind="continue", options=())),
+        Settings(wording={"continue_label": "Weiter"}),
+    )
+    assert "Weiter" in repr(lay_out(phase, settings, (1280, 720)).sprites)

@@ -4,6 +4,7 @@ from paradigms.timeline import Ask, Input, Option
 from stimuli.responses.mapping import Byte, Click, Key, answer, hints
 
 CHOICE = Ask(kind="choice", options=(Option(value="yes", label="Yes"), Option(value="no", label="No")))
+SPACED = Ask(kind="choice", options=(Option(value="Not sure", label="Not sure"),))
 CONTINUE = Ask(kind="continue", options=())
 PAD = Input(keys={"YES": ("Left", "2"), "continue": ("Page Down",)}, serial={"No": (7,)})
 
@@ -14,6 +15,7 @@ PAD = Input(keys={"YES": ("Left", "2"), "continue": ("Page Down",)}, serial={"No
         (CHOICE, Input(), Key(0, "num_down"), "no"),
         (CHOICE, PAD, Key(0, "left"), "yes"),
         (CHOICE, PAD, Key(0, "1"), None),
+        (SPACED, Input(keys={"not_sure": ("n",)}), Key(0, "n"), "Not sure"),
         (CHOICE, PAD, Key(0, "2"), "yes"),
         (CONTINUE, Input(), Key(0, "num_enter"), "continue"),
         (CONTINUE, PAD, Key(0, "pagedown"), "continue"),

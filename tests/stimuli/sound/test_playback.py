@@ -13,10 +13,7 @@ import soundfile
 from paradigms.timeline import Speech, Voice
 from stimuli.sound import SoundError
 from stimuli.sound.playback import Loudspeaker, speakers
-from stimuli.sound.speech import prepare
 from tests.loudspeaker import RATE
-
-LEAD, KEY = Speech(text="The capital of France is"), Speech(text="Paris")
 
 
 @pytest.fixture
@@ -26,16 +23,14 @@ def child(null_sink):
 
 
 def play(script, speed=1):
-    """Play each speech and wait its seconds; None stands for `stop`. Returns the onsets."""
-    loudspeaker, onsets = Loudspeaker(Voice()), []
+    """Play each speech and wait its seconds; None stands for `stop`."""
+    loudspeaker = Loudspeaker(Voice())
     clips = [speech and loudspeaker.load(speech, speed=speed) for speech, _ in script]
     time.sleep(0.3)
     for clip, (_, seconds) in zip(clips, script, strict=True):
-        onsets.append(time.monotonic())
         loudspeaker.stop() if clip is None else loudspeaker.play(clip)
         time.sleep(seconds)
     loudspeaker.close()
-    return onsets
 
 
 def sound_the_tone(name):
@@ -63,17 +58,6 @@ def seconds_of(hertz, tape):
     samples, size = tape.samples, RATE // 100
     spectra = np.abs(np.fft.rfft(samples[: len(samples) // size * size].reshape(-1, size))) * 2 / size
     return np.count_nonzero(spectra[:, round(hertz / 100)] > 0.12) / 100
-
-
-def test_the_lead_and_the_critical_word_start_in_their_own_slots_and_are_whole(null_sink, child):
-    for _ in range(3):  # A stalled machine can tear a take.
-        null_sink.erase()
-        onsets = child(play, [(LEAD, 2), (KEY, 1.2)])
-        starts, shares = zip(*(null_sink.find(prepare(speech, Voice()).path) for speech in (LEAD, KEY)), strict=True)
-        if min(shares) > 0.97:
-            break
-    assert shares == pytest.approx([1, 1], abs=0.03)
-    assert np.subtract(starts, onsets) == pytest.approx([0.2, 0.2], abs=0.25)
 
 
 def test_overlapping_clips_of_any_rate_mix_and_none_is_cut(null_sink, child, tmp_path):

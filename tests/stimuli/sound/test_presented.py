@@ -31,7 +31,7 @@ def test_the_lead_and_the_critical_word_are_heard_whole_from_their_onsets(presen
     for take in range(3):  # A stalled machine can tear a take.
         null_sink.erase()
         presenter.send(*(Cue(id=number, phase=phase) for number, phase in enumerate(QUESTION, 3 * take)))
-        onsets = [presenter.expect(kind).time for kind in (Onset, Offset) * 3][2::2]
+        onsets = [presenter.expect(kind, despite="dropped out").time for kind in (Onset, Offset) * 3][2::2]
         null_sink.wait(0.3)
         starts, shares = zip(*map(null_sink.find, paths), strict=True)
         if min(shares) > 0.97:

@@ -101,7 +101,6 @@ def test_what_cannot_be_spoken_is_reported():
     assert 'no language ""' in problems(language="")[0]
     assert "is silent" in problems(text=" ")[0]
     assert "at most 5000" in problems(text="word " * 2000)[0]
-    assert "between 80 and 450" in problems(Voice(words_per_minute=0))[0]
     assert "Piper voice /absent.onnx is missing" in problems(Voice(piper="/absent.onnx"))[0]
 
 
