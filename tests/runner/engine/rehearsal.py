@@ -2,6 +2,7 @@
 
 import queue
 from contextlib import ExitStack
+from pathlib import Path
 
 import paradigms
 from analysis.io.bids import Study
@@ -20,6 +21,8 @@ from runner.simulation.ear import Ear
 from runner.simulation.study import simulated_participant
 from runner.simulation.virtual import VirtualSource, VirtualStage
 from stimuli import messages
+
+SMALL_CAP = str(Path(__file__).with_name("small-cap.toml"))
 
 
 class Stalling(VirtualSource):

@@ -1,6 +1,7 @@
 """Stops, lost windows and failing parts at awkward moments, on the virtual clock."""
 
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,8 +14,10 @@ from runner.errors import RunError
 from runner.journal.places import journal_path
 from runner.journal.recovery import recover
 from runner.journal.store import Journal
-from tests.runner.engine.rehearsal import Rehearsal
+from tests.runner.engine import rehearsal as rehearsals
 from tests.runner.loop.test_live import LOOP
+
+Rehearsal = partial(rehearsals.Rehearsal, montage=rehearsals.SMALL_CAP)
 
 ASKED = """
 [[trial.main.phase]]
@@ -114,7 +117,7 @@ def test_resuming_with_nothing_left_adds_no_sample_to_an_old_run(tmp_path, brief
 def test_a_run_of_hardly_any_samples_spoils_nothing(tmp_path, monkeypatch, samples):
     rehearsal = Rehearsal(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr("runner.simulation.virtual.VirtualStage.now", lambda _: (samples - 1) / 31)
+        patch.setattr("runner.simulation.virtual.VirtualStage.now", lambda _: (samples - 1) / 4)
         rehearsal.give("stop")
         rehearsal.run()
     assert [len(recording.data) for recording in rehearsal.recordings()] == [samples] * bool(samples)

@@ -1,9 +1,10 @@
 """Online decoding when the stream, the training or the session breaks off."""
 
+from pathlib import Path
+
 import pytest
 
 from analysis import load_trials
-from analysis.catalogue import bundled
 from analysis.online.decisions import replay
 from analysis.online.stored import StoredDecoder
 from analysis.recipe import recipe_path
@@ -11,15 +12,15 @@ from paradigms.files import PARADIGMS
 from runner.engine.sources import changes_since
 from runner.journal.remainder import remainder
 from runner.journal.store import Journal
-from tests.runner.engine.rehearsal import Rehearsal
+from tests.runner.engine.rehearsal import SMALL_CAP, Rehearsal
 from tests.runner.loop.test_live import LOOP
 
 CUED = LOOP.replace("[[trial.main.phase]]", '[[trial.main.phase]]\nname = "cue"\nduration = 2\n[[trial.main.phase]]', 1)
 
 
-def rehearse(tmp_path, script, text=CUED, **request):
+def rehearse(tmp_path, script, text=CUED, montage=SMALL_CAP, **request):
     (tmp_path / "loop.toml").write_text(text)
-    return Rehearsal(tmp_path / "S", tmp_path / "loop.toml", script, **request).run()
+    return Rehearsal(tmp_path / "S", tmp_path / "loop.toml", script, montage=montage, **request).run()
 
 
 def decisions(rehearsal):
@@ -62,7 +63,7 @@ def test_a_block_is_recorded_however_its_training_fails(tmp_path, monkeypatch):
 def test_a_decoder_is_not_used_on_a_stream_of_another_rate(tmp_path):
     rehearse(tmp_path, {(None, "break"): lambda r: r.give("stop")})
     rehearsal = rehearse(tmp_path, {}, montage="central-50")
-    assert "was recorded at 31.25 Hz" in rehearsal.status.log[0].text
+    assert "was recorded at 4 Hz" in rehearsal.status.log[0].text
     assert not any(event.decoded for event in rehearsal.events("task"))
     (warning,) = changes_since(rehearsal.desk.header, rehearsal.desk.layout)
     assert "columns and rate" in warning
@@ -72,7 +73,7 @@ def test_a_session_is_resumed_after_its_recipe_and_montage_have_moved(tmp_path):
     recipe, montage = tmp_path / "mine.toml", tmp_path / "cap.toml"
     text = recipe_path("default").read_text(encoding="utf-8")
     recipe.write_text(text, encoding="utf-8")
-    montage.write_bytes(bundled("montages")["forehead-9"].read_bytes())
+    montage.write_bytes(Path(SMALL_CAP).read_bytes())
     paradigm = f'recipe = "mine.toml"\n{CUED}'
     rehearse(tmp_path, {(10, "task"): lambda r: r.give("stop")}, paradigm, montage=str(montage))
     recipe.unlink()
@@ -90,7 +91,7 @@ def test_a_question_that_was_cut_short_on_its_second_try_is_asked_again(tmp_path
     def arm(rehearsal):
         rehearsal.script[43, "task"] = lambda r: r.give("stop")
 
-    rehearsal = rehearse(tmp_path, {(43, "task"): arm}, text, effect=5)
+    rehearsal = rehearse(tmp_path, {(43, "task"): arm}, text, effect=20)
     with Journal(rehearsal.desk.recorder.journal.path) as journal:
         (block,) = remainder(journal).values()
     assert block.trials[0].number == 43
