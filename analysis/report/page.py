@@ -10,6 +10,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from analysis.decoding.metrics import ALPHA
 from analysis.io.atomic import write_json, write_text
 from analysis.report import accuracy_figures, channel_figures, signal_figures, task_figures
 from analysis.report.drawing import house_style
@@ -81,6 +82,7 @@ def write_report(
         loader=PackageLoader("analysis.report", "templates"), autoescape=True, undefined=StrictUndefined
     )
     pages.filters |= {"percent": _percent, "fixed": _fixed, "p": _p_value}
+    pages.tests["too_few_permutations"] = _too_few_permutations
     cohort = Cohort(result.participants, covariates, answers)
     with house_style():
         page = pages.get_template("page.html").render(
@@ -110,6 +112,11 @@ def _quality(participant: ParticipantResult) -> Table:
         }
         for channel, rows in channels.items()
     ]
+
+
+def _too_few_permutations(p_method: str) -> bool:
+    count = p_method.partition(" ")[0]
+    return count.isdecimal() and 1 / (int(count) + 1) > ALPHA
 
 
 def _fixed(value: float | None, digits: int = 2) -> str:

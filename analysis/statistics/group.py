@@ -93,6 +93,7 @@ def _groups(cohort: Cohort, settings: StatisticsSettings) -> Rows:
     for name, measure in _accuracies(cohort).items():
         for group, values in cohort.split(measure, settings.group).items():
             yield _row("Mean accuracy", f"{name}, {group}", inference.mean_interval, values, **_ACCURACY)
+    for name, measure in _accuracies(cohort).items():
         yield _row("Independent t", name, compare, measure, factor=settings.group, **_ACCURACY)
     for name in settings.compare:
         yield _row("Independent t", name, compare, name, factor=settings.group)

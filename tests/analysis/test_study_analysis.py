@@ -63,6 +63,7 @@ def test_two_short_runs_give_a_result_and_a_new_marked_report_each_time(tmp_path
     page = first.report.read_text(encoding="utf-8")
     assert "SIMULATED" in page
     assert "<blink>" not in page
+    assert "cannot reach 0.05" not in page
 
 
 def test_noise_is_decoded_at_chance(tmp_path, unreported):
@@ -203,3 +204,9 @@ def test_the_splits_of_a_single_run_keep_overlapping_trials_apart(tmp_path):
         load_trials(tmp_path, "1")
     with pytest.raises(InputError, match="two or more"):
         load_trials(tmp_path, "01", classes="ab")
+
+
+def test_the_report_says_when_the_permutations_are_too_few_for_significance(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.report.page._FIGURES", [])
+    result = analyze(store(tmp_path, make_recording("abbaab")), permutations=3)
+    assert "cannot reach 0.05" in result.report.read_text(encoding="utf-8")
