@@ -46,6 +46,9 @@ def of_paradigm(parts: Parts, problems: list[Problem]) -> list[Sample]:
     main = parts.main
     faults = [fold(problem.key or "") for problem in problems if problem.file == str(main.document.path)]
     content = schema.ParadigmFile.model_construct(
+        trial={},
+        block={},
+        session=[],
         display=_without_faults(main, "display", Display, faults),
         input=_without_faults(main, "input", Input, faults),
         speech=_without_faults(main, "speech", Speech, faults),

@@ -13,7 +13,7 @@ from stimuli.drawing.pictures import PictureError, fitted
 from stimuli.responses import mapping
 from stimuli.scene import lay_out
 
-_SCREENS = {"16:9": (1920, 1080), "4:3": (1440, 1080)}
+_SCREENS = {"4:3": (1440, 1080), "16:9": (1920, 1080)}
 
 
 def screen_problems(phase: Phase, settings: Settings) -> list[str]:
@@ -112,6 +112,8 @@ def _layout_problems(screen: tuple, ask: Ask | None, settings_json: str) -> tupl
         for label in scene.answers.cramped:
             remedy = "Use shorter words, or fewer options."
             faults.setdefault((f"The label {_quote(label)} overflows its column", remedy), []).append(shape)
+        if not faults and all(isinstance(element, Text | Legend) for element in screen):
+            break  # Words that fit the narrow display fit the wide one. Figures grow with it.
     return tuple(f"{fault} on a {' or '.join(on)} display. {remedy}" for (fault, remedy), on in faults.items())
 
 

@@ -16,6 +16,7 @@ Seed = Annotated[int, Option(metavar="S", help="Decides every random choice.")]
 def list_() -> None:
     """Show the paradigms, question sets, tasks, montages and recipes that ship with nirscue."""
     import paradigms
+    from paradigms.document import Document
     from paradigms.files import QUESTION_SETS, TASK_FILES
     from runner.devices import bundled_profiles
 
@@ -25,7 +26,7 @@ def list_() -> None:
         print(f"  {name:22}{paradigm.title} ({paradigm.sessions} session{'s' * (paradigm.sessions > 1)})")
     for title, names in (
         ("Question sets", sorted(path.stem for path in QUESTION_SETS.glob("*.toml"))),
-        ("Task files", sorted(path.stem for path in TASK_FILES.glob("*.toml"))),
+        *((f"Tasks in {path.stem}", Document(path).get("task")) for path in sorted(TASK_FILES.glob("*.toml"))),
         ("Montages", bundled("montages")),
         ("Recipes", bundled("recipes")),
         ("Device profiles", bundled_profiles()),

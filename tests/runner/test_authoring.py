@@ -44,7 +44,7 @@ def test_preview_writes_each_kind_of_screen_and_all_speech(nirscue, examples, tm
 
 
 def test_check_places_overflow_glyphs_long_speech_and_a_wrong_montage(nirscue, brief):
-    text = brief.read_text().replace('"Left"', f'"{"word " * 300}"').replace('"Right"', '"\U0010fffd"')
+    text = brief.read_text(encoding="utf-8").replace('"Left"', f'"{"word " * 300}"').replace('"Right"', '"\U0010fffd"')
     text = text.replace("forehead-9", "forehead9").replace("fixation = true", 'say = "Far too much for this phase"')
     brief.write_text(text, encoding="utf-8")
     result = json.loads(nirscue("check", brief, "--json", code=2).stdout)
@@ -111,7 +111,9 @@ def test_a_preview_replaces_the_last_one_and_no_other_file(brief, tmp_path):
 
 
 def test_a_session_that_cannot_be_shown_is_refused_before_anything_is_stored(nirscue, brief, tmp_path):
-    brief.write_text(brief.read_text().replace("fixation = true", 'say = "Far too much for this phase"'))
+    brief.write_text(
+        brief.read_text(encoding="utf-8").replace("fixation = true", 'say = "Far too much for this phase"'), "utf-8"
+    )
     assert "phase rest" in nirscue("run", brief, "--study", "S", "--participant", "1", "--source", "sim", code=2).stderr
     assert not (tmp_path / "S").exists()
 
@@ -137,6 +139,6 @@ def test_new_list_and_schema_work_from_the_command_line(nirscue):
     nirscue("new", "montage", "cap")
     assert "No problems" in nirscue("check", "mine.toml", "recipe.toml", "cap.toml").stdout
     assert "mine.toml" in nirscue("new", "paradigm", "mine.toml", code=2).stderr
-    assert all(name in nirscue("list").stdout for name in ("hwang-yes-no", "central-50"))
+    assert {"hwang-yes-no", "central-50", "stroop"} <= set(re.findall(r"[\w-]+", nirscue("list").stdout))
     assert "session" in json.loads(nirscue("schema", "paradigm").stdout)["properties"]
     assert "paradigm" in nirscue("schema", "paradgim", code=2).stderr

@@ -21,7 +21,7 @@ def test_a_sound_screen_has_no_problem():
 
 def test_text_that_overflows_or_collides_is_named():
     long = Text(text="Many words. " * 200)
-    assert "overflows at the centre on a 16:9 or 4:3 display. Shorten" in problems(long)
+    assert "overflows at the centre on a 4:3 or 16:9 display. Shorten" in problems(long)
     assert "overflows" in problems(Series(items=(Text(text="a"), long), pace=1))
     assert "collide" in problems(Text(text="Corner " * 30, place="top-right"), Text(text="Many words. " * 25))
     assert "its column" in problems(ask=Ask(kind="choice", options=(Option(value="a", label="W" * 30),)))
