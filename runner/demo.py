@@ -8,6 +8,7 @@ from runner.request import Request
 SPEED = 6.0
 EFFECT = 3.0
 """Three times a typical response: twelve trials are too few to show a typical one."""
+CAVEAT = f"The demo's simulated participant has {EFFECT:g} times the typical response."
 
 
 def demo_request(study: Path | None = None) -> Request:

@@ -18,13 +18,15 @@ _PATIENCE = 60.0
 
 
 def doctor(
-    paradigm: Annotated[str, Option(metavar="P", help="Check this paradigm's fonts, sound and buttons.")] = "demo",
-    study: Annotated[Path, Option(metavar="DIR", help="Check the disk that this study is on.")] = Path(),
+    paradigm: Annotated[str | None, Option(metavar="P", help="Check this paradigm's fonts, sound and buttons.")] = None,
+    study: Annotated[
+        Path, Option(metavar="DIR", help="Check this study's disk, with the choices of its set-up.")
+    ] = Path(),
     source: Annotated[str | None, Option(metavar="lsl:NAME", help="By default the only stream in sight.")] = None,
     montage: options.Montage = None,
     device: options.Device = None,
     distance: options.Distance = None,
-    screen: options.Screen = 0,
+    screen: Annotated[int | None, Option(metavar="N", min=0, help="The participant's screen, counted from 0.")] = None,
     speaker: options.Speaker = None,
     pad: options.Pad = None,
     sound: Annotated[bool, Option("--sound", help="Play a test sound.")] = False,
@@ -38,27 +40,23 @@ def doctor(
     from runner.errors import RunError
     from runner.lsl.discovery import discover
     from runner.request import Request
+    from runner.study.preparation import remembered_equipment
 
+    given = {"paradigm": paradigm, "source": source, "montage": montage, "device": device, "distance": distance}
+    given |= {"screen": screen, "speaker": speaker, "pad": pad, "network": network or None}
+    chosen = remembered_equipment(study) | {name: value for name, value in given.items() if value is not None}
+    if paradigm:
+        chosen.pop("questions", None)
     try:
-        names = [stream.name for stream in discover(network=network)]
+        names = [stream.name for stream in discover(network="network" in chosen)]
         sight = Check(name="LSL", result="ok" if names else "warning", text=f"In sight: {', '.join(names) or 'none'}.")
     except RunError as error:
         names, sight = [], Check(name="LSL", result="failed", text=str(error))
-    request = Request(
-        paradigm=paradigm,
-        study=study,
-        participant="doctor",
-        source=source or (f"lsl:{names[0]}" if len(names) == 1 else "none"),
-        montage=montage,
-        device=device,
-        distance=distance,
-        screen=screen,
-        speaker=speaker,
-        pad=pad,
-        windowed=True,
-        network=network,
-        preflight=True,
-    )
+    if len(names) > 1 and "source" not in chosen:
+        sight.result, sight.text = "warning", f"{sight.text} None was checked: name one with --source lsl:NAME."
+    defaults = {"paradigm": "demo", "source": f"lsl:{names[0]}" if len(names) == 1 else "none"}
+    fixed = {"study": study, "participant": "doctor", "windowed": True, "preflight": True}
+    request = Request.model_validate(defaults | chosen | fixed)
     request.source_parts()
     status = _examine(Client.launch(request), sound=sound, buttons=buttons)
     if status.state == "failed":
@@ -111,9 +109,9 @@ def _cap(status: "Status") -> list["Check"]:
         for channel in channels
         if channel.fault or (channel.coupling is not None and channel.coupling < 0.5)
     ]
-    text = f"{len(channels) - len(poor)} of {len(channels)} channels look good." + f" Not: {', '.join(poor)}." * bool(
-        poor
-    )
+    text = f"{len(channels) - len(poor)} of {len(channels)} channels look good."
+    if poor:
+        text += f" Not: {', '.join(poor)}."
     if obstacle := status.signal.coupling_obstacle:
         text += f" Scalp coupling was not judged: {obstacle}."
     return [Check(name="Cap", result="warning" if poor or obstacle else "ok", text=text)]

@@ -14,12 +14,12 @@ def uses_dashboard(no_dashboard: bool) -> bool:
     return not no_dashboard and has_terminal()
 
 
-def follow(client: Client, *, dashboard: bool, analyze: bool = False) -> None:
+def follow(client: Client, *, dashboard: bool, demo: bool = False) -> None:
     """Return if the session finishes, and exit if it does not."""
     if dashboard:
         from runner.dashboard.app import Dashboard
 
-        app = Dashboard(client=client, analyze=analyze)
+        app = Dashboard(client=client, demo=demo)
         app.run()
         status = app.status
     else:

@@ -19,8 +19,9 @@ def dashboard(
         print(context.get_help())
         return
     from runner.dashboard.app import Dashboard
+    from runner.study.folders import open_folder
 
-    Dashboard(study).run()
+    Dashboard(study and open_folder(str(study))).run()
 
 
 def demo(
@@ -30,12 +31,12 @@ def demo(
     """A short session with a simulated participant, then its report."""
     from runner.cli.data import analyze
     from runner.cli.follow import follow, uses_dashboard
-    from runner.demo import demo_request
+    from runner.demo import CAVEAT, demo_request
     from runner.engine.client import Client
 
     request = demo_request(study)
-    say(f"The participant is simulated, with responses {request.effect:g} times as large as is typical.")
-    follow(Client.launch(request), dashboard=uses_dashboard(no_dashboard), analyze=True)
+    say(CAVEAT)
+    follow(Client.launch(request), dashboard=uses_dashboard(no_dashboard), demo=True)
     analyze(request.study)
 
 

@@ -13,10 +13,11 @@ from runner.dashboard.help import HelpScreen
 from runner.dashboard.messages import SHOWN_ERRORS, Connected
 from runner.dashboard.results import ResultsScreen
 from runner.dashboard.setup import SetupScreen
+from runner.dashboard.sizes import HEIGHTS, WIDTHS
 from runner.dashboard.study import StudyScreen
 from runner.dashboard.welcome import WelcomeScreen
 from runner.dashboard.widgets.entry import Entry
-from runner.demo import demo_request
+from runner.demo import CAVEAT, demo_request
 from runner.engine.client import Client
 from runner.engine.status import Status
 from runner.errors import explain
@@ -27,19 +28,18 @@ if TYPE_CHECKING:
 
 
 class Dashboard(App[None]):
-    """With a `client` it shows that session alone, and then its results if `analyze`."""
+    """With a `client` it shows that session alone, and then its results if it is the `demo`."""
 
     TITLE = "nirscue"
     CSS_PATH = "dashboard.tcss"
     ENABLE_COMMAND_PALETTE = False
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS, VERTICAL_BREAKPOINTS = WIDTHS, HEIGHTS
     # A participant's pad may type into this terminal, so every key here needs Ctrl.
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+q", "quit", "Quit", show=False, priority=True)]
 
-    def __init__(self, study: Path | None = None, *, client: Client | None = None, analyze: bool = False) -> None:
+    def __init__(self, study: Path | None = None, *, client: Client | None = None, demo: bool = False) -> None:
         super().__init__()
-        self._study, self._client, self._analyze = study, client, analyze
+        self._study, self._client, self._demo = study, client, demo
         self._session: SessionScreen | None = None
         self._demo_is_starting = False
 
@@ -51,7 +51,7 @@ class Dashboard(App[None]):
     def on_mount(self) -> None:
         self.theme = "tokyo-night"
         if self._client:
-            self._follow(self._client, analyze=self._analyze)
+            self._follow(self._client, demo=self._demo)
         elif study := self._study or default_study():
             self.push_screen(self._study_screen(study))
         else:
@@ -62,7 +62,7 @@ class Dashboard(App[None]):
         return not (action == "quit" and self.screen is self._session)
 
     def on_connected(self, message: Connected) -> None:
-        self._follow(message.client, analyze=self._analyze)
+        self._follow(message.client, demo=False)
 
     def action_help(self) -> None:
         from runner.dashboard.session import SessionScreen
@@ -100,26 +100,28 @@ class Dashboard(App[None]):
             return
         self._demo_is_starting = True
         try:
-            self._follow(await asyncio.to_thread(Client.launch, demo_request()), analyze=True)
+            self._follow(await asyncio.to_thread(Client.launch, demo_request()), demo=True)
         except SHOWN_ERRORS as error:
             self._complain(explain(error))
         self._demo_is_starting = False
 
     @work
-    async def _follow(self, client: Client, *, analyze: bool) -> None:
+    async def _follow(self, client: Client, *, demo: bool) -> None:
         from runner.dashboard.session import SessionScreen
 
         self._session = SessionScreen(client)
+        if demo:
+            self.notify(CAVEAT, timeout=12)
         await self.push_screen_wait(self._session)
-        await self._session_ended(analyze=analyze)
+        self._session_ended(demo=demo)
 
-    async def _session_ended(self, *, analyze: bool) -> None:
+    def _session_ended(self, *, demo: bool) -> None:
         status = self.status
         never_began = status.state in ("failed", "stopped") and not status.block
         if isinstance(self.screen, SetupScreen) and not never_began:
-            await self.pop_screen()
-        if status.state == "finished" and analyze:
-            results = ResultsScreen(Path(status.study), origin=status.origin, at_once=True)
+            self.pop_screen()
+        if status.state == "finished" and demo:
+            results = ResultsScreen(Path(status.study), origin=status.origin, demo=True)
             self.push_screen(results, lambda _: self.exit() if self._client else None)
         elif self._client:
             self.exit()

@@ -19,6 +19,7 @@ from runner.dashboard.widgets.frame import Frame
 from runner.dashboard.widgets.masthead import Masthead
 from runner.dashboard.widgets.problem import Problem
 from runner.dashboard.widgets.summary_table import SummaryTable, notes
+from runner.demo import CAVEAT
 from runner.errors import explain
 from runner.study.analysing import analyze_apart
 
@@ -40,10 +41,10 @@ class ResultsScreen(Screen[None]):
         ("ctrl+o", "Open the report in a browser"),
     ]
 
-    def __init__(self, study: Path, *, origin: str | None = None, at_once: bool = False) -> None:
+    def __init__(self, study: Path, *, origin: str | None = None, demo: bool = False) -> None:
         super().__init__()
         self.result: dict[str, Any] | None = None
-        self._study, self._origin, self._at_once = study, origin, at_once
+        self._study, self._origin, self._demo = study, origin, demo
         recipes = dict.fromkeys(bundled("recipes"), "")
         self._recipe = Entry("recipe", "Recipe", empty="the paradigm's", options=recipes, paths=True)
         self._class_names = Entry("classes", "Classes", empty="the recipe's, or name some: yes, no")
@@ -64,7 +65,7 @@ class ResultsScreen(Screen[None]):
     def on_mount(self) -> None:
         self.query_one("#remarks").border_title = "Notes"
         self._show(None, "Each analysis writes a new report.")
-        if self._at_once:
+        if self._demo:
             self.action_run()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -114,7 +115,8 @@ class ResultsScreen(Screen[None]):
         banner = self.query_one("#banner", Static)
         banner.display = result is not None and result["origin"] != "real"
         if result:
-            banner.update(f"{result['origin'].upper()} DATA: these figures are a rehearsal, not a finding")
+            warning = f"{result['origin'].upper()} DATA: these figures are a rehearsal, not a finding"
+            banner.update(f"{warning}\n{CAVEAT}" if self._demo else warning)
             self.query_one(Masthead).show_origin(result["origin"])
             self.query_one("#summary").border_title = Content(f"Balanced accuracy · recipe {result['recipe']}")
             self.query_one(SummaryTable).show(result)

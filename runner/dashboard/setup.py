@@ -6,13 +6,13 @@ from typing import ClassVar
 
 from textual import events, on, work
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.containers import Horizontal, HorizontalGroup, VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Button, Checkbox, Footer, Input, Static
 
 from runner.dashboard.messages import SHOWN_ERRORS, Connected
-from runner.dashboard.widgets.entry import Entry
+from runner.dashboard.widgets.entry import ARROWS, Entry
 from runner.dashboard.widgets.masthead import Masthead
 from runner.dashboard.widgets.preview import Preview
 from runner.dashboard.widgets.problem import Problem
@@ -35,8 +35,7 @@ class SetupScreen(Screen[None]):
         ("ctrl+r", "look", "Look again"),
         ("escape", "back", "Back"),
         ("f1", "app.help", "Help"),
-        Binding("down", "app.focus_next", show=False),
-        Binding("up", "app.focus_previous", show=False),
+        *ARROWS,
     ]
     KEYS: ClassVar[list[tuple[str, str]]] = [
         ("enter", "Open the list of a line marked ▼, or flip a switch"),

@@ -20,6 +20,14 @@ _GLIMPSE = 3
 """So many samples show which pairs are unused."""
 
 
+class SilentStreamError(UsageError):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"The LSL stream {name!r} is visible but sends no samples. "
+            "Start the measurement in the device's software, then try again."
+        )
+
+
 def layout_of(
     info: pylsl.StreamInfo,
     *,
@@ -73,7 +81,4 @@ def _glimpse(info: pylsl.StreamInfo) -> np.ndarray:
             values, _ = pylsl.StreamInlet(found, recover=False, as_numpy=True).pull_chunk(_PATIENCE, _GLIMPSE)
             if len(values):
                 return np.asarray(values, dtype=np.float64)
-    raise UsageError(
-        f"The LSL stream {info.name()!r} is visible but sends no samples. "
-        "Start the measurement in the device's software, then try again."
-    )
+    raise SilentStreamError(info.name())

@@ -10,6 +10,7 @@ import numpy as np
 import pylsl
 
 from runner.errors import UsageError
+from runner.lsl.description import SilentStreamError
 from runner.lsl.link import LSL_ERRORS, Link, Search
 from runner.samples import Chunk, Layout
 
@@ -78,10 +79,7 @@ class Inlet:
             if self._arrived.wait(patience) or (link.heard > subscribed and self._arrived.wait(_DEAD_LINE + 1)):
                 return
         self.close()
-        raise UsageError(
-            f"The LSL stream {self.name!r} is visible but sends no samples. "
-            "Start the measurement in the device's software, then try again."
-        )
+        raise SilentStreamError(self.name)
 
     def pull(self) -> Chunk | None:
         """What has arrived, up to the next change of clock. Never blocks."""

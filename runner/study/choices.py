@@ -1,6 +1,7 @@
 """What the experimenter chose for a study, kept under its sourcedata/ for the next session."""
 
 import json
+import re
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
@@ -35,6 +36,8 @@ class Choices(BaseModel):
     speed: str = ""
     auto_respond: bool = False
     groups: tuple[str, ...] = ()
+    allocation_seed: int | None = None
+    """Breaks ties between groups. Drawn at the first allocation."""
 
 
 def choices_path(study: Path) -> Path:
@@ -58,7 +61,9 @@ def remember(study: Path, choices: Choices) -> None:
 
 
 def read_only(journal: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{journal.absolute().as_uri()}?mode=ro", uri=True, timeout=2))
+    # SQLite refuses a host in a URI, and takes a Windows share as part of the path.
+    uri = re.sub("^file://(?!/)", "file:////", journal.absolute().as_uri())
+    return closing(sqlite3.connect(f"{uri}?mode=ro", uri=True, timeout=2))
 
 
 def _recorded_paradigm(study: Path) -> str:

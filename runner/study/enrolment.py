@@ -47,14 +47,16 @@ def allocate_waiting(study: Path, groups: Sequence[str]) -> dict[str, str]:
     roster = read_roster(study)
     if not 2 <= len(groups) == len(set(map(fold, groups))):
         raise UsageError("Name two or more groups, each once, with commas between them.")
-    remember(study, recall(study).model_copy(update={"groups": tuple(groups)}))
+    choices = recall(study)
+    seed = secrets.randbelow(1_000_000) if choices.allocation_seed is None else choices.allocation_seed
+    remember(study, choices.model_copy(update={"groups": tuple(groups), "allocation_seed": seed}))
     if set(map(fold, allowed := read_roster(study).groups)) != set(map(fold, groups)):
         raise UsageError(f"The paradigm's groups are {', '.join(allowed)}. Use those, or change the paradigm.")
     table = {name: dict(each.covariates) for name, each in roster.participants.items()}
     allocated = {}
     for name, each in roster.participants.items():
         if not each.group and not each.sessions:
-            allocated[name] = table[name]["group"] = allocate(table, name, allowed, seed=secrets.randbits(32))
+            allocated[name] = table[name]["group"] = allocate(table, name, allowed, seed=seed)
             Study(study).set_participant(name, group=allocated[name])
     return allocated
 

@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import TypeVar
 
 import paradigms
-from analysis.errors import suggestion
 from analysis.text import fold
+from runner.devices import load_profile
 from runner.errors import BAD_INPUT, UsageError, explain
 from runner.request import MAX_SPEED, Request
-from runner.study.choices import Choices
+from runner.study.choices import Choices, recall
 from runner.study.folders import typed_path
 from runner.study.roster import Participant, Roster
 
 Number = TypeVar("Number", int, float)
 
 _FILE_CHOICES = ("paradigm", "questions", "montage", "device")
+_SCREENS = (0, 15)
 
 
 @dataclass
@@ -48,6 +49,11 @@ class Preparation:
         self.problems[choice] = f"Give a {'whole ' * (kind is int)}number from {low} to {high:.10g}."
         return None
 
+    def distance(self, text: str) -> float | None:
+        from analysis.montage_file import DISTANCES
+
+        return self.number("distance", text, float, *DISTANCES)
+
 
 def is_rehearsal(source: str) -> bool:
     return source.partition(":")[0].strip().lower() in ("sim", "replay")
@@ -63,6 +69,16 @@ def anchored(choices: Choices) -> Choices:
     return choices.model_copy(update=update)
 
 
+def remembered_equipment(study: Path) -> dict[str, object]:
+    """The paradigm and the hardware of the study's set-up, as fields of a request. What is not valid is left out."""
+    choices, made = recall(study), Preparation()
+    fields = choices.model_dump(include={*_FILE_CHOICES, "network", "speaker", "pad"})
+    fields["source"] = choices.source if choices.source.lower().startswith("lsl:") else None
+    fields["distance"] = made.distance(choices.distance)
+    fields["screen"] = made.number("screen", choices.screen, int, *_SCREENS)
+    return {name: value for name, value in fields.items() if value}
+
+
 def prepare(roster: Roster, participant: Participant, session: str, choices: Choices) -> Preparation:
     """Speed and auto-respond are for rehearsals: with a device they are left out, whatever was remembered."""
     made, choices, rehearsal = Preparation(), anchored(choices), is_rehearsal(choices.source)
@@ -76,9 +92,9 @@ def prepare(roster: Roster, participant: Participant, session: str, choices: Cho
         questions=choices.questions or None,
         montage=choices.montage or None,
         device=choices.device or None,
-        distance=made.number("distance", choices.distance, float, 0.5, 10),
+        distance=made.distance(choices.distance),
         network=choices.network,
-        screen=made.number("screen", choices.screen, int, 0, 15) or 0,
+        screen=made.number("screen", choices.screen, int, *_SCREENS) or 0,
         windowed=choices.windowed,
         speaker=choices.speaker or None,
         pad=choices.pad or None,
@@ -90,7 +106,8 @@ def prepare(roster: Roster, participant: Participant, session: str, choices: Cho
     with made.checking("source"):
         _check_source(request, roster)
     with made.checking("device"):
-        _check_device(request.device)
+        if request.device:
+            load_profile(request.device)
     with made.checking("montage"):
         if request.montage:
             from analysis.montage import load_montage
@@ -136,13 +153,6 @@ def _check_source(request: Request, roster: Roster) -> None:
         raise UsageError("Write lsl:NAME, sim, replay:FILE or none.") from None
     if kind == "replay" and not Path(target).exists():
         raise UsageError(f"{target} does not exist. Name a recording.")
-    if kind != "none" and roster.origin and (roster.origin == "real") == is_rehearsal(request.source):
-        raise UsageError(f"This study holds {roster.origin} data. Keep rehearsals and real sessions in two studies.")
-
-
-def _check_device(device: str | None) -> None:
-    if device and not Path(device).is_file():
-        from runner.devices import bundled_profiles
-
-        if fold(device) not in map(fold, bundled_profiles()):
-            raise UsageError(f"This is neither a file nor a bundled profile. {suggestion(device, bundled_profiles())}")
+    # A stream may be real or come from `nirscue stream`, which only the preflight can tell.
+    if roster.origin == "real" and is_rehearsal(request.source):
+        raise UsageError("This study holds real data. Keep rehearsals and real sessions in two studies.")

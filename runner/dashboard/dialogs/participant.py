@@ -1,14 +1,16 @@
 """Add or edit a participant."""
 
 import asyncio
+from typing import ClassVar
 
 from textual.app import ComposeResult
+from textual.binding import BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import Input
 
 from runner.dashboard.dialogs.popup import Popup
 from runner.dashboard.messages import SHOWN_ERRORS
-from runner.dashboard.widgets.entry import Entry
+from runner.dashboard.widgets.entry import ARROWS, Entry
 from runner.dashboard.widgets.frame import Frame
 from runner.dashboard.widgets.problem import Problem
 from runner.errors import UsageError, explain
@@ -24,6 +26,7 @@ class ParticipantDialog(Popup[str]):
     """Dismissed with the id, once the participant is stored."""
 
     AUTO_FOCUS = "Input:enabled"
+    BINDINGS: ClassVar[list[BindingType]] = [*ARROWS]
 
     def __init__(self, roster: Roster, participant: Participant | None = None) -> None:
         super().__init__()

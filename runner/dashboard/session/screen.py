@@ -31,6 +31,7 @@ from runner.dashboard.session.progress import Progress
 from runner.dashboard.session.responses import Responses
 from runner.dashboard.session.title_bar import TitleBar
 from runner.dashboard.session.trace_plot import TracePlot
+from runner.dashboard.sizes import HEIGHTS, WIDTHS
 from runner.engine.client import Client
 from runner.engine.status import Order, Status
 
@@ -49,8 +50,7 @@ class SessionScreen(ModalScreen[Status]):
 
     CSS_PATH = "session.tcss"
     AUTO_FOCUS = ""
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS, VERTICAL_BREAKPOINTS = WIDTHS, HEIGHTS
     KEYS: ClassVar[list[tuple[str, str]]] = [(command.key, command.description) for command in COMMANDS.values()]
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(command.key, f"command('{name}')", command.label, priority=True) for name, command in COMMANDS.items()

@@ -4,12 +4,19 @@ from collections.abc import Mapping
 
 from textual import events, on
 from textual.app import ComposeResult
+from textual.binding import Binding
 from textual.containers import HorizontalGroup, VerticalGroup
 from textual.widgets import Input, Label
 
 from runner.dashboard.dialogs.picker import Picker
 from runner.dashboard.widgets.completion import Completion
 from runner.dashboard.widgets.problem import Problem
+
+ARROWS = (
+    Binding("down", "app.focus_next", show=False, priority=True),
+    Binding("up", "app.focus_previous", show=False, priority=True),
+)
+"""A form's keys. Without priority, what is typed after an arrow overtakes it on a busy computer."""
 
 
 class Entry(VerticalGroup):

@@ -1,12 +1,12 @@
 """A session's timeline: its length, and each block as a strip of its trials."""
 
+from collections.abc import Iterable
 from itertools import cycle
 
 from textual.content import Content
 from textual.widgets import Static
 
-from paradigms.timeline import Block
-from runner.authoring.planning import length
+from paradigms.timeline import Block, Phase
 from runner.study.preparation import Preparation
 
 _COLOURS = ("$primary", "$success", "$accent", "$secondary", "$error")
@@ -23,7 +23,7 @@ class Preview(Static):
         lines = [
             Content.styled(timeline.title or timeline.paradigm, "bold"),
             Content(f"Session {timeline.session} of {timeline.sessions}"),
-            Content.styled(("" if seeded else "About ") + length(timeline.phases()), "bold $text-success"),
+            Content.styled(("" if seeded else "About ") + _length(timeline.phases()), "bold $text-success"),
             *(Content.styled(str(warning), "$text-warning") for warning in paradigm.warnings),
             Content(""),
             Content("  ").join(Content.styled(name, colour) for name, colour in colours.items()),
@@ -45,7 +45,13 @@ def _block(block: Block, colours: dict[str, str]) -> list[Content]:
     names = [trial.condition or "" for trial in block.trials]
     lettered = len(colours) > len(_COLOURS)
     return [
-        Content.assemble((block.name, "bold"), f"{kind} · {len(block.trials)} trials · {length(block.phases())}"),
+        Content.assemble((block.name, "bold"), f"{kind} · {len(block.trials)} trials · {_length(block.phases())}"),
         Content(" ").join(Content.styled((lettered and name[:3]) or "■", colours.get(name, "dim")) for name in names),
         Content.styled(" › ".join(phases), "dim"),
     ]
+
+
+def _length(phases: Iterable[Phase]) -> str:
+    durations = [phase.duration for phase in phases]
+    minutes, seconds = divmod(round(sum(filter(None, durations))), 60)
+    return f"{minutes} min {seconds} s" + " + self-paced" * (None in durations)

@@ -1,7 +1,6 @@
 """An analysis's estimates, one a row."""
 
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 from rich.text import Text
@@ -9,6 +8,7 @@ from textual.content import Content
 
 from runner.dashboard.widgets.table import Table
 from runner.study.folders import shortened
+from runner.summary import paper_figure, percent
 
 _HEADINGS = ("Id", "Accuracy", "95% interval", "Chance limit", "p", "Trials", "")
 
@@ -25,19 +25,19 @@ class SummaryTable(Table):
 
     def _row(self, name: str, estimate: dict[str, Any], *, confounded: bool, headline: bool) -> list[Text]:
         accuracy, limit, p = estimate["balanced_accuracy"], estimate["chance_limit"], estimate["p_value"]
-        above = None not in (accuracy, limit, p) and accuracy > limit and p < 0.05
+        above = None not in (accuracy, limit, p) and accuracy > limit and p <= 0.05
         verdict, colour = ("above chance", "success") if above else ("not significant", None)
         if confounded:
             verdict, colour = "confounded", "warning"
         figures = [
-            "–".join(map(_percent, estimate["interval"])),
-            _percent(limit),
+            "–".join(map(percent, estimate["interval"])),
+            percent(limit),
             "-" if p is None else f"{p:.2g}",
             str(estimate["trials"]),
         ]
         return [
             self.cell(name if headline else "", bold=True),
-            self.cell(_percent(accuracy), colour if headline else "dim", bold=headline),
+            self.cell(percent(accuracy), colour if headline else "dim", bold=headline),
             *(self.cell(figure, None if headline else "dim") for figure in figures),
             self.cell(verdict, colour) if headline else self.cell(estimate["label"], "dim"),
         ]
@@ -48,14 +48,8 @@ def notes(result: dict[str, Any]) -> Content:
     lines = [Content.assemble(("Warning  ", "bold $text-warning"), warning) for warning in result["warnings"]]
     for each in result["participants"]:
         for paper in each["paper"]:
-            null = [value for value in paper["null"] if value is not None]
-            against = f", against {fmean(null):.1%} on shuffled labels" if null else ""
-            text = f"sub-{each['id']}: {paper['label']} is {paper['choice']}, {_percent(paper['accuracy'])}{against}"
+            text = f"sub-{each['id']}: {paper_figure(paper)}"
             lines.append(Content.assemble(("Optimistic, paper-style  ", "$text-warning"), (text, "dim")))
     schemes = dict.fromkeys(f"{each['validation']}; p: {each['p_method']}" for each in result["participants"])
     lines += [Content.assemble(("Method  ", "bold"), scheme) for scheme in schemes]
     return Content("\n").join([*lines, Content.assemble(("Report  ", "bold"), shortened(Path(result["report"])))])
-
-
-def _percent(fraction: float | None) -> str:
-    return "-" if fraction is None else f"{fraction:.1%}"

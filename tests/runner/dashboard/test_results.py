@@ -2,9 +2,10 @@ import webbrowser
 from pathlib import Path
 
 import pytest
+from textual.app import App
 
 from runner.dashboard.app import Dashboard
-from runner.dashboard.widgets.summary_table import notes
+from runner.dashboard.widgets.summary_table import SummaryTable, notes
 from runner.simulation.study import simulate_study
 from tests.runner.dashboard.driving import fill, on_screen, sees, until
 
@@ -25,11 +26,16 @@ async def test_a_finished_session_is_analysed_and_its_report_opened(lab, simulat
     opened = []
     monkeypatch.setattr(webbrowser, "open", lambda address: opened.append(address) or True)
     lab.client.send(state="finished", study=str(simulated), origin="simulated")
-    async with (app := Dashboard(client=lab.client, analyze=True)).run_test() as pilot:
+    async with (app := Dashboard(client=lab.client, demo=True)).run_test() as pilot:
         await sees(app, "Balanced accuracy", timeout=200)
         result = app.screen.result
         (person,) = result["participants"]
-        for text in ("SIMULATED DATA:", f"{person['balanced_accuracy']:.1%}", f"{person['chance_limit']:.1%}"):
+        for text in (
+            "SIMULATED DATA:",
+            "3 times the typical",
+            f"{person['balanced_accuracy']:.1%}",
+            f"{person['chance_limit']:.1%}",
+        ):
             assert text in on_screen(app)
         await pilot.press("ctrl+o")
         assert await until(lambda: opened) == [Path(result["report"]).as_uri()]
@@ -47,6 +53,19 @@ async def test_an_analysis_can_be_cancelled_and_a_wrong_recipe_is_explained(lab,
         fill(app, recipe="[b]best")
         await pilot.press("ctrl+r")
         await sees(app, "[b]best: there is no such recipe", timeout=120)
+
+
+@pytest.mark.parametrize(
+    ("p", "confounded", "verdict"),
+    [(0.001, True, "confounded"), (0.05, False, "above chance"), (0.06, False, "not significant")],
+)
+async def test_only_an_unconfounded_and_significant_result_is_called_above_chance(p, confounded, verdict):
+    estimate = {"balanced_accuracy": 0.95, "interval": [0.8, 1], "chance_limit": 0.7, "p_value": p, "trials": 20}
+    person = {**estimate, "id": "01", "confounded": confounded, "others": [{**estimate, "label": "HbO"}]}
+    async with (app := App()).run_test():
+        await app.mount(table := SummaryTable())
+        table.show({"participants": [person]})
+        assert [table.get_row_at(row)[-1].plain for row in (0, 1)] == [verdict, "HbO"]
 
 
 def test_a_paper_style_figure_is_called_optimistic():

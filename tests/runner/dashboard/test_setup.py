@@ -1,3 +1,5 @@
+from textual import events
+
 from runner.dashboard.app import Dashboard
 from runner.dashboard.session import SessionScreen
 from runner.request import Request
@@ -33,6 +35,14 @@ async def test_a_session_is_set_up_from_lists_and_its_choices_are_remembered(lab
     assert (recall(study).source, recall(study).seed, lab.searches) == ("lsl:Cap [b]", "7", [False])
 
 
+async def test_keys_that_arrive_together_reach_their_fields_in_order(lab, study):
+    async with (app := Dashboard(study)).run_test() as pilot:
+        await set_up(pilot)
+        for key in ("down", "down", "down", "7"):
+            app.post_message(events.Key(key, key if len(key) == 1 else None))
+        await until(lambda: app.screen.form.choices.seed == "7", timeout=10)
+
+
 async def test_problems_stand_beside_their_choices_and_nothing_is_launched(lab, study):
     async with (app := Dashboard(study)).run_test(size=(140, 40)) as pilot:
         await set_up(pilot)
@@ -57,6 +67,7 @@ async def test_the_engines_refusal_comes_back_to_the_set_up(lab, study):
 async def test_the_network_is_searched_only_once_it_is_switched_on(lab, study):
     async with (app := Dashboard(study)).run_test(size=(140, 40)) as pilot:
         await set_up(pilot)
+        await sees(app, "Press Enter for the streams")  # It moves the switch down.
         await pilot.click("#signal Checkbox")
         await until(lambda: lab.searches == [False, True])
         await pilot.press("escape")

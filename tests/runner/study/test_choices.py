@@ -4,7 +4,7 @@ from analysis.io.bids import Study
 from runner.simulation.study import simulate_study
 from runner.study.choices import Choices, choices_path, recall, remember
 from runner.study.enrolment import allocate_waiting, enrol
-from runner.study.preparation import anchored, prepare
+from runner.study.preparation import anchored, prepare, remembered_equipment
 from runner.study.roster import read_roster
 from tests.judges import assert_valid_bids
 from tests.runner.dashboard.driving import add_journal
@@ -19,14 +19,10 @@ def test_a_damaged_or_later_file_gives_the_defaults(tmp_path, content):
     assert recall(tmp_path) == Choices()
 
 
-def test_a_study_begun_elsewhere_starts_from_its_recorded_paradigm(tmp_path):
+def test_a_study_begun_elsewhere_keeps_its_paradigm_and_stays_valid_bids_with_a_newcomer(tmp_path):
     simulate_study("demo", tmp_path, participants=1)
     assert recall(tmp_path) == Choices(paradigm="demo")
     assert read_roster(tmp_path).participants["01"].sessions == {1: "done"}
-
-
-def test_a_study_stays_valid_bids_with_its_choices_and_a_participant_yet_to_come(tmp_path):
-    simulate_study("demo", tmp_path, participants=1)
     enrol(tmp_path, "02", {"age": "24,5", "sex": "other", "handedness": "ambidextrous", "verbal_iq": "112"}, new=True)
     allocate_waiting(tmp_path, ["a", "b"])
     assert choices_path(tmp_path).is_file()
@@ -49,6 +45,20 @@ def prepared(study, session="2", **typed):
     return prepare(roster, roster.participants[typed.get("participant", "01")], session, choices)
 
 
+def test_a_study_rehearsed_with_a_stream_takes_a_stream_again(tmp_path):
+    Study(tmp_path).set_participant("02")
+    Study(tmp_path).admit("simulated")
+    roster = read_roster(tmp_path)
+    assert not prepare(roster, roster.participants["02"], "1", Choices(paradigm="demo", source="lsl:sim")).problems
+
+
+def test_the_doctor_is_given_the_set_ups_hardware_but_no_rehearsal(tmp_path):
+    remember(tmp_path, Choices(paradigm="demo", source="lsl:Cap", distance="2,5", screen="x", seed="4", pad="COM3"))
+    assert remembered_equipment(tmp_path) == {"paradigm": "demo", "source": "lsl:Cap", "distance": 2.5, "pad": "COM3"}
+    remember(tmp_path, Choices(source="sim", speed="9"))
+    assert remembered_equipment(tmp_path) == {}
+
+
 def test_a_rehearsals_speed_and_answers_never_reach_a_real_session(tmp_path):
     request = prepared(tmp_path, speed="20", auto_respond=True).request
     assert (request.speed, request.auto_respond) == (1, False)
@@ -62,6 +72,7 @@ def test_a_rehearsals_speed_and_answers_never_reach_a_real_session(tmp_path):
         {"session": ""},
         {"seed": "1.5"},
         {"distance": "nan"},
+        {"distance": "9"},
         {"source": "sim"},
         {"source": "lsl:"},
         {"montage": "nowhere.toml"},

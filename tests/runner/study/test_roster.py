@@ -3,7 +3,7 @@ import pytest
 from analysis.io.bids import Study
 from runner.engine.status import Status
 from runner.errors import UsageError
-from runner.study.choices import Choices, remember
+from runner.study.choices import Choices, recall, remember
 from runner.study.enrolment import allocate_waiting, enrol
 from runner.study.roster import read_roster
 from tests.runner.dashboard.driving import add_journal
@@ -39,6 +39,17 @@ def test_who_has_begun_keeps_their_group_and_an_id_is_not_taken_twice(tmp_path):
         enrol(tmp_path, "01", {"age": "50"}, new=True)
     assert allocate_waiting(tmp_path, ["b", "c"]) == {}
     assert Study(tmp_path).participants() == {"01": {"group": "a", "age": "30"}}
+
+
+def test_the_stored_seed_repeats_an_allocation(tmp_path):
+    def allocated(study, seed):
+        for number in range(12):
+            enrol(study, f"{number:02}", {}, new=True)
+        remember(study, Choices(allocation_seed=seed))
+        return allocate_waiting(study, ["a", "b", "c"])
+
+    first = allocated(tmp_path / "first", None)
+    assert allocated(tmp_path / "again", recall(tmp_path / "first").allocation_seed) == first
 
 
 def test_only_the_paradigms_groups_are_allocated(tmp_path):
