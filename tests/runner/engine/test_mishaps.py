@@ -126,11 +126,13 @@ def test_a_run_of_hardly_any_samples_spoils_nothing(tmp_path, monkeypatch, sampl
 
 
 def test_a_part_that_keeps_failing_costs_no_sample(tmp_path):
-    def spoil(rehearsal):
-        rehearsal.samples = lambda chunk: 1 / 0
+    def fail(chunk):
+        if not rehearsal.script:
+            rehearsal.desk.stage._time += 1  # More samples are waiting when the session is saved.
+            raise ZeroDivisionError
 
-    rehearsal = Rehearsal(tmp_path, script={(3, "task"): spoil})
-    rehearsal.tick = lambda now: None
+    rehearsal = Rehearsal(tmp_path, script={(3, "task"): lambda _: None})
+    rehearsal.samples = fail
     with pytest.raises(ZeroDivisionError):
         rehearsal.run()
     assert finished_trials(rehearsal) == [1, 2]
