@@ -1,10 +1,12 @@
 import re
 
+from runner import demo
 from runner.dashboard.app import Dashboard
 from tests.runner.dashboard.driving import on_screen, sees
 
 
-async def test_the_demo_started_from_the_welcome_ends_with_an_accuracy_on_screen(display):
+async def test_the_demo_started_from_the_welcome_ends_with_an_accuracy_on_screen(display, monkeypatch):
+    monkeypatch.setattr(demo, "SPEED", 18.0)
     app = Dashboard()
     async with app.run_test(size=(80, 24)) as pilot:
         await sees(app, "Try the demo")
