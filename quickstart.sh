@@ -47,5 +47,5 @@ fi
 
 case $action in
     demo) exec .venv/bin/nirscue demo "$@" ;;
-    test) OMP_NUM_THREADS=1 LP_NUM_THREADS=1 exec .venv/bin/pytest --numprocesses 3 --dist loadgroup "$@" ;;
+    test) OMP_NUM_THREADS=1 LP_NUM_THREADS=0 exec .venv/bin/pytest --numprocesses 3 --dist loadgroup "$@" ;;
 esac

@@ -157,16 +157,25 @@ def _screening_tables(trials: SortedTrials, recipe: Recipe, progress: Progress |
 
 
 def _online(runs: Sequence[RunFile], classes: Sequence[str] | None, trial_seconds: float | None) -> list[Estimate]:
-    """The decisions that were made during sessions, whatever the offline analysis makes of those trials."""
+    """The decisions that were made during sessions, whatever the offline analysis makes of those trials.
+
+    A trial without a decision counts as wrong. One that was rejected still counts if it had been decided, since its
+    verdict may have been the reason.
+    """
     tasks = []
     for run in runs:
         if "Decoder" in run.metadata:
             recording = run.read()
-            tasks += [task for task in task_events(recording.events, recording.rate) if task.status == "ok"]
-    decided = [task for task in tasks if task.decoded and (not classes or task.trial_type in classes)]
-    if len({task.trial_type for task in decided}) < 2:
+            tasks += [
+                task
+                for task in task_events(recording.events, recording.rate)
+                if (task.status == "ok" or (task.status == "rejected" and task.decoded))
+                and (not classes or task.trial_type in classes)
+            ]
+    true = [task.trial_type for task in tasks]
+    if len(names := sorted(set(true))) < 2:
         return []
+    decoded = [task.decoded or names[names.index(task.trial_type) - 1] for task in tasks]
     missed = sum(task.decoded is None for task in tasks)
-    validation = "decided during the session" + (f"; {missed} further trials got no decision" if missed else "")
-    true, decoded = [task.trial_type for task in decided], [task.decoded or "" for task in decided]
+    validation = "decided during the session" + f"; {missed} trials without a decision count as wrong" * bool(missed)
     return [estimate_from_decisions(true, decoded, label="Online", validation=validation, trial_seconds=trial_seconds)]

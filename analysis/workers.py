@@ -111,7 +111,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("--cluster needs Dask. Install it with: pip install 'nirscue[cluster]'") from None
+        raise InputError("--cluster needs Dask. Install it with: pip install distributed") from None
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:

@@ -47,6 +47,7 @@ def virtual_display() -> Iterator[None]:
         preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
     ) as server:
         os.environ["DISPLAY"] = f":{server.stdout.readline().decode().strip() if server.stdout else ''}"
+        os.environ.setdefault("LP_NUM_THREADS", "0")  # Software drawing would otherwise take the engine's core too.
         try:
             yield
         finally:

@@ -41,6 +41,7 @@ def _spread(arguments: list[str]) -> list[str]:
 
 def main() -> None:
     """Exit 0 on success, 2 on bad input, 1 otherwise."""
+    gc.set_threshold(50_000)  # Importing makes many objects and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace", line_buffering=True)

@@ -37,7 +37,11 @@ def demo(
     request = demo_request(study)
     say(CAVEAT)
     follow(Client.launch(request), dashboard=uses_dashboard(no_dashboard), demo=True)
-    analyze(request.study)
+    reports = sorted(request.study.glob("derivatives/nirscue/analysis-*/report.html"))
+    if reports and uses_dashboard(no_dashboard):
+        print(f"Report: {reports[-1]}")  # The dashboard has made it.
+    else:
+        analyze(request.study)
 
 
 def run(

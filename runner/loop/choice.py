@@ -3,7 +3,8 @@
 from typing import Literal
 
 from analysis.decoding.dataset import NotDecodable
-from paradigms.timeline import Ask, Card, Cards, Option, Phase, Text
+from paradigms.screens import choosing
+from paradigms.timeline import Card
 from runner.engine.desk import Desk
 from runner.errors import UsageError
 from runner.loop.training import offered_tasks
@@ -29,17 +30,6 @@ def choose_pair(desk: Desk) -> None:
 def _choose(
     desk: Desk, text: str, increasing: list[Card], decreasing: list[Card], active: Literal["increasing", "decreasing"]
 ) -> str:
-    row = increasing if active == "increasing" else decreasing
-    cued = desk.play(
-        Phase(
-            name=f"choose_{active}",
-            screen=(
-                Text(text=text, place="top", size=0.8),
-                Cards(increasing=tuple(increasing), decreasing=tuple(decreasing), active=active),
-            ),
-            ask=Ask(kind="choice", options=tuple(Option(value=card.task, label=card.task) for card in row)),
-            prompt=" | ".join([text, *(f"{card.task} {card.ease_text}".strip() for card in row)]),
-        )
-    )
+    cued = desk.play(choosing(text, increasing, decreasing, active))
     desk.until(lambda: cued.response)
     return cued.response or ""

@@ -28,6 +28,8 @@ from runner.samples import Chunk, Layout
 from stimuli import messages
 
 INTERVAL = 0.125
+_FRESH = 0.04
+"""A frame that is due waits this long for the next sample, if the device is fast enough to send one by then."""
 _STALE = 1.0
 """Seconds without a sample, or three sample periods if that is longer, after which the map is not live."""
 _UNREPORTED_FRAMES = 32
@@ -107,8 +109,10 @@ class FeedbackLoop(SignalFollower):
         current, path, newest = self.desk.playback.current, self.signal.path, self.signal.newest()
         if now < self._due or path is None or newest is None or current is None or not _has_feedback(current.phase):
             return
-        self._due = self._due + INTERVAL if now < self._due + INTERVAL else now + INTERVAL
         layout = self.desk.layout
+        if 1 / layout.rate / layout.speed < _FRESH and self._received < self._due and now < self._due + _FRESH:
+            return
+        self._due = self._due + INTERVAL if now < self._due + INTERVAL else now + INTERVAL
         self._send(now, path, newest, stale=now - self._received > max(_STALE, 3 / layout.rate / layout.speed))
 
     def _send(self, now: float, path: SignalPath, newest: np.ndarray, *, stale: bool) -> None:

@@ -19,7 +19,7 @@ def speak(text: str, model: str, words_per_minute: int) -> Waveform:
         from piper import SynthesisConfig
     except ImportError as error:
         raise SoundError(
-            f"The voice {model} needs Piper, which is not installed. Install nirscue[piper], "
+            f"The voice {model} needs Piper, which is not installed. Install piper-tts, "
             "or leave the voice out to use eSpeak NG."
         ) from error
     try:

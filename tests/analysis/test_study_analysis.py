@@ -210,3 +210,12 @@ def test_the_report_says_when_the_permutations_are_too_few_for_significance(tmp_
     monkeypatch.setattr("analysis.report.page._FIGURES", [])
     result = analyze(store(tmp_path, make_recording("abbaab")), permutations=3)
     assert "cannot reach 0.05" in result.report.read_text(encoding="utf-8")
+
+
+def test_neither_a_missing_decision_nor_a_rejection_improves_the_online_accuracy(tmp_path):
+    recording = make_recording("abababab")
+    baseline, *tasks = (replace(event, decoded=event.trial_type) for event in recording.events)
+    tasks[0], tasks[1] = replace(tasks[0], decoded=None), replace(tasks[1], decoded="a", status="rejected")
+    store(tmp_path, replace(recording, events=(baseline, *tasks), metadata={"Decoder": "decoder.json"}))
+    (online,) = analyze(tmp_path, permutations=0).participants[0].others
+    assert (online.label, online.trials, online.balanced_accuracy) == ("Online", 8, 0.75)

@@ -98,7 +98,7 @@ def test_a_cluster_that_does_not_answer_is_explained(monkeypatch):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"cluster": "127.0.0.1:8786"}, r"nirscue\[cluster\]"),
+        ({"cluster": "127.0.0.1:8786"}, "pip install distributed"),
         ({"cluster": ""}, "no address"),
         ({"cluster": "tcp://127.0.0.1"}, "no address"),
         ({"cluster": "127.0.0.1:8786", "jobs": 2}, "one of them"),

@@ -75,5 +75,5 @@ def test_without_piper_the_error_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "piper", None)
     for name in ("voice.onnx", "voice.onnx.json"):
         (tmp_path / name).touch()
-    with pytest.raises(SoundError, match=r"nirscue\[piper\]"):
+    with pytest.raises(SoundError, match="Install piper-tts"):
         length("hello", tmp_path / "voice.onnx")
