@@ -13,6 +13,7 @@ from textual.screen import Screen
 from textual.widgets import Button, Footer, Input, ProgressBar, Static
 
 from analysis.catalogue import bundled
+from runner.dashboard.background import background
 from runner.dashboard.messages import SHOWN_ERRORS
 from runner.dashboard.widgets.entry import Entry
 from runner.dashboard.widgets.frame import Frame
@@ -87,7 +88,7 @@ class ResultsScreen(Screen[None]):
     def action_back(self) -> None:
         self.dismiss()
 
-    @work(group="analysis")
+    @background(group="analysis")
     async def _analyze(self) -> None:
         typed = self._class_names.value
         classes = [name.strip() for name in typed.split("," if "," in typed else None) if name.strip()]

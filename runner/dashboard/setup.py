@@ -4,13 +4,14 @@ import asyncio
 from collections.abc import Callable
 from typing import ClassVar
 
-from textual import events, on, work
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Horizontal, HorizontalGroup, VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Button, Checkbox, Footer, Input, Static
 
+from runner.dashboard.background import background
 from runner.dashboard.messages import SHOWN_ERRORS, Connected
 from runner.dashboard.widgets.entry import ARROWS, Entry
 from runner.dashboard.widgets.masthead import Masthead
@@ -84,7 +85,7 @@ class SetupScreen(Screen[None]):
         self.query_one("#rehearsal").disabled = not is_rehearsal(self.form.choices.source)
         self._check_soon()
 
-    @work(exclusive=True, group="check")
+    @background(exclusive=True, group="check")
     async def _check_soon(self) -> None:
         await asyncio.sleep(_TYPING_PAUSE)
         await self._check()
@@ -104,14 +105,14 @@ class SetupScreen(Screen[None]):
         self._offer("pad", equipment.serial_ports)
         self._offer("speaker", lambda: dict.fromkeys(equipment.speakers(), ""))
 
-    @work
+    @background()
     async def _offer(self, key: str, find: Callable[[], dict[str, str]]) -> None:
         try:
             self.form.fields[key].options = await asyncio.to_thread(find)
         except SHOWN_ERRORS as error:
             self.show_problem(explain(error))
 
-    @work(exclusive=True, group="streams")
+    @background(exclusive=True, group="streams")
     async def _find_streams(self) -> None:
         panel = self.query_one("#signal")
         panel.border_title = "Signal · looking for streams…"
@@ -128,7 +129,7 @@ class SetupScreen(Screen[None]):
             button.disabled = True
             self._start()
 
-    @work
+    @background()
     async def _start(self) -> None:
         self.show_problem("")
         made = await self._check()

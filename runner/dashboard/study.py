@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
-from textual import on, work
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup
@@ -14,6 +14,7 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import DataTable, Footer, Static
 
+from runner.dashboard.background import background
 from runner.dashboard.dialogs.participant import ParticipantDialog
 from runner.dashboard.dialogs.picker import Picker
 from runner.dashboard.dialogs.prompt import Prompt
@@ -88,7 +89,7 @@ class StudyScreen(Screen[None]):
     def show_problem(self, text: str) -> None:
         self.query_one("#problem", Problem).show(text)
 
-    @work
+    @background()
     async def _read(self) -> None:
         async with self._reading:
             select, self._select = self._select, None
@@ -157,7 +158,7 @@ class StudyScreen(Screen[None]):
         elif choice == "Skip":
             self.action_set_up()
 
-    @work
+    @background()
     async def _connect(self, connect: Callable[[], Client]) -> None:
         table = self.query_one(RosterTable)
         table.loading = True
@@ -168,7 +169,7 @@ class StudyScreen(Screen[None]):
         table.loading = False
         table.focus()
 
-    @work
+    @background()
     async def _recover(self) -> None:
         def recover_study() -> list[Path]:
             from runner.journal.recovery import recover
